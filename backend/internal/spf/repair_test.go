@@ -81,10 +81,10 @@ func TestKnownTopologies(t *testing.T) {
 		{"ring without remote LFA", ring(1), 1, resources{}, Policy{LFA: true}, "none"},
 		{"ring with a PQ-node", ring(1), 1, resources{}, Policy{RemoteLFA: true}, "via 5 node 3"},
 		{"PQ-node without a SID", ring(1), 1, resources{noNodeSID: true}, Policy{RemoteLFA: true}, "none"},
-		{"ring without a PQ-node", ring(4), 1, resources{}, Policy{RemoteLFA: true}, "none"},
-		{"adjacent P and Q", ring(4), 1, resources{}, tiLFA(), "via 5 node 4 adj 3"},
-		{"only Adj-SIDs", ring(4), 1, resources{noNodeSID: true}, tiLFA(), "via 5 adj 4 adj 3"},
-		{"no Adj-SID", ring(4), 1, resources{noAdjSID: true}, tiLFA(), "none"},
+		{"ring without a PQ-node", ring(6), 1, resources{}, Policy{RemoteLFA: true}, "none"},
+		{"adjacent P and Q", ring(6), 1, resources{}, tiLFA(), "via 5 node 4 adj 3"},
+		{"only Adj-SIDs", ring(6), 1, resources{noNodeSID: true}, tiLFA(), "via 5 adj 4 adj 3"},
+		{"no Adj-SID", ring(6), 1, resources{noAdjSID: true}, tiLFA(), "none"},
 		{"no tie-breaker", choice, 4, risky, tiLFA(), "via 2"},
 		{"node before SRLG", choice, 4, risky, tiLFA(ProtectsNode, ProtectsSRLG), "via 3"},
 		{"SRLG before node", choice, 4, risky, tiLFA(ProtectsSRLG, ProtectsNode), "via 2"},
@@ -146,6 +146,9 @@ func crossed(g *Graph, before [][]uint64, repair Repair, d Destination) (edges [
 			follow(Destination{{Vertex: s.To}})
 			at = s.To
 		}
+	}
+	if slices.Contains(d, Attachment{at, repair.FromRelease}) {
+		return edges, cost + repair.FromRelease
 	}
 	follow(d)
 	return edges, cost

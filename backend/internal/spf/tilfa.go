@@ -140,7 +140,10 @@ func (r *Repairer) postConvergenceRepair(d Destination, f failure) (Repair, bool
 		release++
 	}
 	repair := Repair{Method: TILFA, Hop: path[0].hop, ToRelease: path[release].distance, FromRelease: onward(release).cost}
-	legs := []leg{onward(release)}
+	var legs []leg
+	if release < len(path)-1 {
+		legs = append(legs, onward(release))
+	}
 	for i := 0; i < release; {
 		j := release
 		for j > i && (!safe(between(i, j)) || !labelled(i, j)) {
