@@ -1,0 +1,39 @@
+package config
+
+import (
+	"time"
+
+	"github.com/yospf/yospf/backend/internal/packet"
+)
+
+// Authentication is an interface's keys: those of a key chain, or one explicit key
+// that is always valid. The zero value is no authentication. With a Type and no
+// valid key, nothing is sent or accepted.
+type Authentication struct {
+	Type packet.AuthType
+	Keys []Key
+}
+
+// Key is a key of a key chain (RFC 8177).
+type Key struct {
+	ID        uint32
+	Algorithm packet.Algorithm
+	Secret    []byte
+	// Accept includes the chain's accept tolerance.
+	Send, Accept Lifetime
+}
+
+// Lifetime runs from Start until End. A zero time leaves that end open.
+type Lifetime struct {
+	Start, End time.Time
+}
+
+// Contains reports whether t lies in the lifetime.
+func (l Lifetime) Contains(t time.Time) bool {
+	return !t.Before(l.Start) && !l.Over(t)
+}
+
+// Over reports whether the lifetime has ended at t.
+func (l Lifetime) Over(t time.Time) bool {
+	return !l.End.IsZero() && !t.Before(l.End)
+}
