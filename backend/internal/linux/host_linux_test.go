@@ -82,7 +82,7 @@ func openHost(t *testing.T) *testHost {
 	h.Configure(network.LinkConfig{Name: "b", Enabled: true, Addresses: prefixes("10.0.2.1/24", "fe80::b/64")})
 	for _, name := range []string{"a", "b"} {
 		h.await(t, name, func(l network.Link) bool {
-			return l.Up && slices.Contains(l.Addresses, netip.MustParsePrefix("fe80::"+name+"/64"))
+			return l.Up && l.Speed == 10e9 && slices.Contains(l.Addresses, netip.MustParsePrefix("fe80::"+name+"/64"))
 		})
 	}
 	return h

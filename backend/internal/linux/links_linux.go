@@ -4,12 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"math"
 	"net"
 	"os"
-	"strconv"
-	"strings"
 	"sync"
 	"time"
+	"unsafe"
 
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
@@ -245,14 +245,25 @@ func (l *links) observe(device netlink.Link, addresses []address) network.Link {
 	return link
 }
 
+// readSpeed asks the driver, since /sys may show another namespace's links.
 func readSpeed(name string) uint64 {
-	text, err := os.ReadFile("/sys/class/net/" + name + "/speed")
+	fd, err := unix.Socket(unix.AF_INET, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC, 0)
 	if err != nil {
 		return 0
 	}
-	megabits, err := strconv.ParseUint(strings.TrimSpace(string(text)), 10, 31)
-	if err != nil {
+	defer func() { _ = unix.Close(fd) }()
+	var settings [44]byte // struct ethtool_cmd
+	native.PutUint32(settings[:], unix.ETHTOOL_GSET)
+	request := struct {
+		name [unix.IFNAMSIZ]byte
+		data *[44]byte
+		_    [20]byte
+	}{data: &settings}
+	copy(request.name[:], name)
+	_, _, errno := unix.Syscall(unix.SYS_IOCTL, uintptr(fd), unix.SIOCETHTOOL, uintptr(unsafe.Pointer(&request)))
+	megabits := uint32(native.Uint16(settings[28:]))<<16 | uint32(native.Uint16(settings[12:]))
+	if errno != 0 || megabits == math.MaxUint32 {
 		return 0
 	}
-	return megabits * 1_000_000
+	return uint64(megabits) * 1_000_000
 }
