@@ -66,6 +66,11 @@ func Modules(sources []*Statement, options Options) (*schema.Schema, error) {
 		if len(c.faults) > 0 {
 			return nil, errors.New(strings.Join(c.faults, "\n"))
 		}
+		texts := map[string]string{}
+		for source := range c.files {
+			texts[source.Argument] = source.Text
+		}
+		compiled.Text = func(name string) string { return texts[name] }
 		return compiled, nil
 	}
 }

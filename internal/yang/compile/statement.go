@@ -17,6 +17,8 @@ type Statement struct {
 	Parent            *Statement
 	// Location is "file:line:column".
 	Location string
+	// Text is the file as written, on a module or submodule.
+	Text string
 }
 
 // Parse reads the one module or submodule in text, and rewrites it: prose is
@@ -35,6 +37,7 @@ func Parse(file, text string) (*Statement, error) {
 		return nil, err
 	}
 	correct(module)
+	module.Text = text
 	return module, nil
 }
 

@@ -16,6 +16,8 @@ type Schema struct {
 	Modules []*Module
 	// Root is the parent of every top-level node.
 	Root *Node
+	// Text returns the YANG text of a module or submodule, or "" for an unknown name.
+	Text func(name string) string
 
 	byName      map[string]*Module
 	byNamespace map[string]*Module
