@@ -24,7 +24,7 @@ type SegmentRouting struct {
 	// Preference, if HasPreference, is advertised in the SRMS Preference TLV.
 	HasPreference bool
 	Preference    uint8
-	// Reserved lists the labels that the router's configuration assigns, in any instance. They
+	// Reserved lists, sorted, the labels that the configuration assigns in any instance. They
 	// are never allocated.
 	Reserved []uint32
 
