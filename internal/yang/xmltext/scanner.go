@@ -346,3 +346,6 @@ func (s *Scanner) resolveAttributes(tag string) {
 		}
 	}
 }
+
+// Remaining is the number of bytes not yet read.
+func (s *Scanner) Remaining() int { return len(s.src) - s.pos }
