@@ -88,7 +88,7 @@ func (a Auth) sign(b, lls []byte, src netip.Addr) []byte {
 		b[18], b[19] = uint8(a.KeyID), uint8(a.Overhead())
 		be.PutUint32(b[20:], uint32(a.Sequence))
 	case AuthExtended:
-		b[19] = uint8(a.Overhead())
+		b[19] = uint8(a.Overhead()) // RFC 7474 2: the sequence number counts.
 		be.PutUint32(b[20:], a.KeyID)
 		b = be.AppendUint64(b, a.Sequence)
 	case AuthTrailer:
