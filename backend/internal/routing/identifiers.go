@@ -56,7 +56,7 @@ func (x *identifiers) takeChanged() map[slot]*advertisement {
 	homeless := x.homeless
 	x.homeless = nil
 	for _, ad := range homeless {
-		x.placeByAddress(ad)
+		x.relocate(ad)
 	}
 	changed := x.changed
 	x.changed = map[slot]*advertisement{}
@@ -150,30 +150,35 @@ func (x *identifiers) freeID(ad *advertisement, slotOf func(uint32) slot) uint32
 // route has either; here a host route takes its address, and the other moves down.
 func (x *identifiers) placeByAddress(ad *advertisement) {
 	network := packet.Uint32(ad.prefix.Addr())
-	take := func(id uint32, outranks func(owner *advertisement) bool) bool {
-		owner := x.owners[ad.slot(id)]
-		if owner != nil && !outranks(owner) {
-			return false
-		}
-		ad.id = id
-		x.set(ad.slot(id), ad)
-		if owner != nil {
-			x.placeByAddress(owner)
-		}
-		return true
+	owner := x.owners[ad.slot(network)]
+	if owner == nil || owner.prefix.Addr() != ad.prefix.Addr() || !owner.prefix.IsSingleIP() && ad.prefix.Bits() < owner.prefix.Bits() {
+		x.take(ad, network)
+	} else {
+		x.relocate(ad)
 	}
-	if take(network, func(owner *advertisement) bool {
-		return ad.prefix.IsSingleIP() || owner.prefix.Addr() != ad.prefix.Addr() ||
-			!owner.prefix.IsSingleIP() && ad.prefix.Bits() < owner.prefix.Bits()
-	}) {
-		return
+}
+
+// take gives an ID to an advertisement, and another to its previous owner.
+func (x *identifiers) take(ad *advertisement, id uint32) {
+	owner := x.owners[ad.slot(id)]
+	ad.id = id
+	x.set(ad.slot(id), ad)
+	if owner != nil {
+		x.relocate(owner)
 	}
-	for id := network | ^packet.Mask(ad.prefix.Bits()); id > network; id-- {
-		// A less specific prefix that is off its own address has more room to move.
-		if take(id, func(owner *advertisement) bool {
-			return packet.Uint32(owner.prefix.Addr()) != id && owner.prefix.Bits() < ad.prefix.Bits()
-		}) {
-			return
+}
+
+// relocate finds the highest free address in a prefix, or else one held by a less
+// specific prefix, which has more room to move.
+func (x *identifiers) relocate(ad *advertisement) {
+	network, hosts := packet.Uint32(ad.prefix.Addr()), ^packet.Mask(ad.prefix.Bits())
+	for _, evict := range []bool{false, true} {
+		for host := int64(hosts); host >= 0; host-- {
+			id := network | uint32(host)
+			if owner := x.owners[ad.slot(id)]; owner == nil || evict && owner.prefix.Bits() < ad.prefix.Bits() {
+				x.take(ad, id)
+				return
+			}
 		}
 	}
 	x.homeless = append(x.homeless, ad)
