@@ -11,6 +11,7 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 
@@ -19,14 +20,15 @@ import (
 
 func main() {
 	root := flag.String("root", ".", "the top folder of the repository")
+	force := flag.Bool("force", false, "run ygot even if its input has not changed")
 	flag.Parse()
-	if err := run(*root, flag.Arg(0)); err != nil {
+	if err := run(*root, flag.Arg(0), *force); err != nil {
 		fmt.Fprintln(os.Stderr, "generate:", err)
 		os.Exit(1)
 	}
 }
 
-func run(root, moduleDir string) error {
+func run(root, moduleDir string, force bool) error {
 	moduleDir = cmp.Or(moduleDir, os.Getenv("YOSPF_YANG_DIR"))
 	if shared := os.Getenv("YOSPF_SHARED"); moduleDir == "" && shared != "" {
 		moduleDir = filepath.Join(shared, "yang")
@@ -34,7 +36,7 @@ func run(root, moduleDir string) error {
 	if moduleDir == "" {
 		return errors.New("set YOSPF_YANG_DIR to a folder with the modules of yang/modules.lock, such as a clone of github.com/YangModels/yang")
 	}
-	files, err := generate(root, moduleDir)
+	files, err := generate(root, moduleDir, force)
 	if err != nil {
 		return err
 	}
@@ -50,8 +52,9 @@ func run(root, moduleDir string) error {
 	return nil
 }
 
-// generate returns the files of generated/ by name.
-func generate(root, moduleDir string) (map[string][]byte, error) {
+// generate returns the files of generated/ by name. Unless forced, it leaves
+// out the structs when their input has not changed, since ygot is slow.
+func generate(root, moduleDir string, force bool) (map[string][]byte, error) {
 	in, err := readInput(root, moduleDir)
 	if err != nil {
 		return nil, err
@@ -68,17 +71,39 @@ func generate(root, moduleDir string) (map[string][]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	return map[string][]byte{
+	files := map[string][]byte{
 		"compiled/served.bin":    blob.Encode(served),
 		"compiled/published.bin": blob.Encode(published),
 		"compiled/texts.zip":     texts,
-	}, nil
+	}
+	modules, err := in.structInput()
+	if err != nil || !force && structsAreCurrent(root, modules) {
+		return files, err
+	}
+	structs, err := structFiles(modules)
+	maps.Copy(files, structs)
+	return files, err
+}
+
+func structsAreCurrent(root string, modules map[string]string) bool {
+	for _, name := range []string{"aliases.go", "enums.go", "structs.go"} {
+		content, err := os.ReadFile(filepath.Join(root, "generated", name))
+		if err != nil || !bytes.HasPrefix(content, []byte(structsHeader(modules))) {
+			return false
+		}
+	}
+	return true
 }
 
 // sameContent sees through compression, whose output varies between releases of Go.
 func sameContent(name string, a, b []byte) bool {
-	if filepath.Ext(name) == ".zip" {
+	switch filepath.Ext(name) {
+	case ".zip":
 		return sameArchive(a, b)
+	case ".gz":
+		// RFC 1952 2.3.1: the trailer is the checksum and size of the content.
+		const trailer = 8
+		return len(a) > trailer && bytes.HasSuffix(b, a[len(a)-trailer:])
 	}
 	return bytes.Equal(a, b)
 }

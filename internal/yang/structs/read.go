@@ -1,0 +1,237 @@
+package structs
+
+import (
+	"encoding/base64"
+	"fmt"
+	"reflect"
+	"slices"
+	"strconv"
+
+	"github.com/openconfig/ygot/ygot"
+
+	"github.com/yospf/yospf/internal/yang/data"
+	"github.com/yospf/yospf/internal/yang/schema"
+)
+
+// Reader fills structs from data trees. Nodes for which a struct has no field
+// are passed over.
+type Reader struct {
+	// Defaults fills in the schema's defaults, whatever their when says. Those
+	// inside a choice are left out.
+	Defaults bool
+	// Skip names descendants to leave out, so that a large list can be read
+	// an entry at a time.
+	Skip []*schema.Node
+}
+
+// Read fills the struct that stands for a root, container or list entry.
+func (r Reader) Read(node *data.Node, into ygot.GoStruct) error {
+	return r.readStruct(node.Schema, node.Children(), reflect.ValueOf(into).Elem())
+}
+
+func (r Reader) readStruct(s *schema.Node, children []*data.Node, into reflect.Value) error {
+	l := layoutOf(into.Type(), s)
+	for _, child := range children {
+		if field := l.fields[child.Schema.Index]; field >= 0 && !slices.Contains(r.Skip, child.Schema) {
+			if err := r.readField(child, into.Field(field), into); err != nil {
+				return err
+			}
+		}
+	}
+	if !r.Defaults {
+		return nil
+	}
+	for _, child := range l.defaulted {
+		if field := into.Field(l.fields[child.Index]); field.IsZero() && !slices.Contains(r.Skip, child) {
+			if err := r.readField(defaultOf(child), field, into); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func defaultOf(s *schema.Node) *data.Node {
+	switch s.Kind {
+	case schema.Leaf:
+		return data.NewLeaf(s, s.Defaults[0])
+	case schema.LeafList:
+		var entries []*data.Node
+		for _, value := range s.Defaults {
+			entries = append(entries, data.NewLeaf(s, value))
+		}
+		return data.NewCollection(s, entries...)
+	}
+	return data.New(s)
+}
+
+func (r Reader) readField(node *data.Node, field, owner reflect.Value) error {
+	switch node.Schema.Kind {
+	case schema.Leaf:
+		return readValue(node, field, owner)
+	case schema.LeafList:
+		count := node.Len()
+		field.Grow(count)
+		field.SetLen(count)
+		i := 0
+		for entry := range node.Entries() {
+			if err := readValue(entry, field.Index(i), owner); err != nil {
+				return err
+			}
+			i++
+		}
+	case schema.Container:
+		field.Set(reflect.New(field.Type().Elem()))
+		return r.readStruct(node.Schema, node.Children(), field.Elem())
+	case schema.List:
+		return r.readList(node, field)
+	}
+	return nil
+}
+
+func (r Reader) readList(list *data.Node, field reflect.Value) error {
+	var pointerType reflect.Type
+	var add func(entry reflect.Value)
+	switch field.Kind() {
+	case reflect.Slice:
+		pointerType = field.Type().Elem()
+		add = func(entry reflect.Value) { field.Set(reflect.Append(field, entry)) }
+	case reflect.Map:
+		field.Set(reflect.MakeMap(field.Type()))
+		pointerType = field.Type().Elem()
+		add = func(entry reflect.Value) {
+			field.SetMapIndex(mapKey(list.Schema, entry.Elem(), field.Type().Key()), entry)
+		}
+	default:
+		field.Set(reflect.New(field.Type().Elem()))
+		method := field.MethodByName("Append")
+		pointerType = method.Type().In(0)
+		// Append refuses only a missing or repeated key, which a tree does not have.
+		add = func(entry reflect.Value) { method.Call([]reflect.Value{entry}) }
+	}
+	for node := range list.Entries() {
+		entry := reflect.New(pointerType.Elem())
+		if err := r.readStruct(list.Schema, node.Children(), entry.Elem()); err != nil {
+			return err
+		}
+		add(entry)
+	}
+	return nil
+}
+
+func mapKey(list *schema.Node, entry reflect.Value, keyType reflect.Type) reflect.Value {
+	l := layoutOf(entry.Type(), list)
+	key := reflect.New(keyType).Elem()
+	for i := range list.Keys {
+		part := key
+		if len(list.Keys) > 1 {
+			part = key.Field(i)
+		}
+		if value := reflect.Indirect(entry.Field(l.fields[i])); value.IsValid() {
+			part.Set(value)
+		}
+	}
+	return key
+}
+
+func readValue(leaf *data.Node, into, owner reflect.Value) error {
+	if into.Kind() == reflect.Pointer {
+		into.Set(reflect.New(into.Type().Elem()))
+		into = into.Elem()
+	}
+	var known bool
+	if into.Kind() == reflect.Interface {
+		known = readUnion(leaf, into, owner)
+	} else {
+		known = readScalar(leaf.Value(), into)
+	}
+	if !known {
+		return fmt.Errorf("%s: the generated struct cannot hold %s", leaf.Schema.Path(), data.QuoteValue(leaf.Schema, leaf.Value()))
+	}
+	return nil
+}
+
+func readScalar(text string, into reflect.Value) bool {
+	switch kind := into.Kind(); {
+	case kind == reflect.String:
+		into.SetString(text)
+	case kind == reflect.Bool:
+		into.SetBool(text != "false") // the type empty has no text
+	case into.CanUint():
+		n, err := strconv.ParseUint(text, 10, into.Type().Bits())
+		into.SetUint(n)
+		return err == nil
+	case kind == reflect.Int64 && into.Type().Implements(goEnum):
+		n, known := enumerationOf(into.Type()).numbers[text]
+		into.SetInt(n)
+		return known
+	case into.CanInt():
+		n, err := strconv.ParseInt(text, 10, into.Type().Bits())
+		into.SetInt(n)
+		return err == nil
+	case into.CanFloat():
+		n, err := strconv.ParseFloat(text, 64)
+		into.SetFloat(n)
+		return err == nil
+	default:
+		raw, err := base64.StdEncoding.DecodeString(text)
+		into.SetBytes(raw)
+		return err == nil
+	}
+	return true
+}
+
+var nativeTypes = map[schema.Base]any{
+	schema.Int8: int8(0), schema.Int16: int16(0), schema.Int32: int32(0), schema.Int64: int64(0),
+	schema.Uint8: uint8(0), schema.Uint16: uint16(0), schema.Uint32: uint32(0), schema.Uint64: uint64(0),
+	schema.Decimal64: float64(0), schema.Boolean: false, schema.Binary: []byte(nil), schema.String: "",
+}
+
+// unsupported is the text of a union's member for which ygot has no Go type.
+type unsupported string
+
+// readUnion also reads the types that ygot leaves as interface{}, such as bits, as text.
+func readUnion(leaf *data.Node, into, owner reflect.Value) bool {
+	if into.NumMethod() == 0 {
+		into.Set(reflect.ValueOf(leaf.Value()))
+		return true
+	}
+	base := leaf.Member().Base
+	if base == schema.Enumeration || base == schema.Identityref {
+		return readUnionEnum(leaf.Value(), into, owner)
+	}
+	native := reflect.ValueOf(unsupported(leaf.Value()))
+	if zero, supported := nativeTypes[base]; supported {
+		if native = reflect.New(reflect.TypeOf(zero)).Elem(); !readScalar(leaf.Value(), native) {
+			return false
+		}
+	}
+	convert := owner.Addr().MethodByName("To_" + into.Type().Name())
+	if !convert.IsValid() {
+		return false
+	}
+	results := convert.Call([]reflect.Value{native})
+	into.Set(results[0])
+	return results[1].IsNil()
+}
+
+func readUnionEnum(name string, into, owner reflect.Value) bool {
+	catalogue, ok := owner.Addr().Interface().(interface {
+		ΛEnumTypeMap() map[string][]reflect.Type
+	})
+	if !ok {
+		return false
+	}
+	for _, candidates := range catalogue.ΛEnumTypeMap() {
+		for _, goType := range candidates {
+			if !goType.Implements(into.Type()) {
+				continue
+			}
+			if value := reflect.New(goType).Elem(); readScalar(name, value) {
+				into.Set(value)
+				return true
+			}
+		}
+	}
+	return false
+}
