@@ -43,7 +43,7 @@ type table struct {
 	stopped     bool
 	claim       io.Closer
 	entries     map[destination]entry
-	refused     map[destination]error
+	refused     map[destination]bool
 	lastRefusal error
 	batch       batch
 	requests    []request
@@ -66,7 +66,7 @@ func startTable(k kernel, hasMPLS bool, log *slog.Logger) *table {
 	t := &table{
 		kernel: k, hasMPLS: hasMPLS, log: log, batchNumber: 1,
 		signal: make(chan struct{}, 1), done: make(chan struct{}),
-		entries: map[destination]entry{}, refused: map[destination]error{},
+		entries: map[destination]entry{}, refused: map[destination]bool{},
 	}
 	t.enqueue(t.adoptLeftovers)
 	go t.run()
@@ -131,9 +131,16 @@ func (t *table) Install(routes []network.Route) {
 	t.enqueue(func() {
 		t.claimNamespace()
 		for _, r := range routes {
-			t.set(prefixDestination(r.Prefix), r.Action, r.NextHops)
+			d := prefixDestination(r.Prefix)
+			if old := t.entries[d]; r.Action == network.Withdraw || old.action != r.Action || !slices.EqualFunc(old.hops, r.NextHops, sameHop) {
+				t.set(d, r.Action, r.NextHops)
+			}
 		}
 	})
+}
+
+func sameHop(a, b network.NextHop) bool {
+	return a.Link == b.Link && a.Gateway == b.Gateway && a.OnLink == b.OnLink && slices.Equal(a.Labels, b.Labels)
 }
 
 // InstallLabels implements network.Network.
@@ -177,7 +184,7 @@ func (t *table) restore(links map[int]bool) {
 
 func (t *table) retry() {
 	refused := t.refused
-	t.refused = map[destination]error{}
+	t.refused = map[destination]bool{}
 	for d := range refused {
 		t.set(d, t.entries[d].action, t.entries[d].hops)
 	}
@@ -218,7 +225,11 @@ func (t *table) flush() {
 			}
 			e := t.entries[r.destination]
 			e.held = false
-			t.entries[r.destination], t.refused[r.destination], t.lastRefusal = e, err, err
+			t.entries[r.destination] = e
+			// A link that has just gone down is no fault: its routes are about to change.
+			if !errors.Is(err, unix.ENETDOWN) && !errors.Is(err, unix.ENODEV) {
+				t.refused[r.destination], t.lastRefusal = true, err
+			}
 			if r.replaces {
 				outdated = append(outdated, r.destination)
 			}
