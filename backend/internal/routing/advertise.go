@@ -59,7 +59,7 @@ func (c *Calculator) advertise(d *destination) {
 	}
 	wanted := c.externals(d, c.summaries(d, nil))
 	for _, ad := range wanted {
-		ad.source = nil
+		ad.sids, ad.source = c.advertisedSIDs(d, ad), nil
 	}
 	if len(wanted) > 0 || d.border != nil {
 		d.edit().advertised = c.identifiers.replace(d.state().advertised, wanted)

@@ -24,6 +24,7 @@ import (
 	"github.com/google/btree"
 
 	"github.com/yospf/yospf/backend/internal/packet"
+	"github.com/yospf/yospf/backend/internal/sr"
 )
 
 // Calculator holds the routing state of one instance. Its inputs only record what
@@ -49,6 +50,7 @@ type Calculator struct {
 	forwarding   forwardingIndex
 	identifiers  identifiers
 	cache        pathCache
+	segments     segments
 
 	// Work for the next Run.
 	treesStale, linksChanged, invalid bool
@@ -85,6 +87,9 @@ type Result struct {
 	Trees []packet.AreaID
 	// Translators lists the NSSAs whose TranslatorState changed.
 	Translators []packet.AreaID
+	// Labels are the changes to the label table, and Faults the SIDs to warn of.
+	Labels []LabelChange
+	Faults []sr.Fault
 }
 
 // Change is a route that was added, changed or removed.
@@ -97,7 +102,7 @@ type Change struct {
 
 // Pending reports whether Run has work, apart from what Deadline announces.
 func (c *Calculator) Pending() bool {
-	return c.treesStale || c.invalid || len(c.queue) > 0 || len(c.staleBoundaries) > 0
+	return c.treesStale || c.invalid || len(c.queue) > 0 || len(c.staleBoundaries) > 0 || c.segments.stale
 }
 
 // Invalidate has the next Run recalculate everything.
@@ -115,6 +120,7 @@ func (c *Calculator) Run(now time.Time) Result {
 	c.markAffected(&moved)
 	c.settle()
 	c.chooseForwarders()
+	c.runSegments(now, &moved, &result)
 
 	for _, d := range c.touched {
 		d.touched = false
@@ -173,10 +179,7 @@ func (c *Calculator) settle() {
 		c.queue = nil
 		for _, d := range batch {
 			d.queued = false
-			if !d.touched {
-				d.touched = true
-				c.touched = append(c.touched, d)
-			}
+			c.touch(d)
 			c.calculate(d)
 			c.contribute(d)
 		}
@@ -213,7 +216,7 @@ func (c *Calculator) urgency(tags []uint32) uint8 {
 // publish enters a prefix's route in the table, if it differs from the one there.
 func (c *Calculator) publish(d *destination, result *Result) {
 	old, route := d.published, d.route
-	if route.equal(old) {
+	if route.equal(old) && (route == nil || route.Switching.equal(old.Switching)) {
 		d.route = old
 		return
 	}

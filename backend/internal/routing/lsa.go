@@ -23,6 +23,7 @@ func (c *Calculator) Update(area packet.AreaID, link string, old, next *packet.L
 	if old != nil && next != nil && old.SameContent(next) {
 		return
 	}
+	c.readSegments(area, old, next)
 	if old != nil {
 		c.read(area, link, old, false)
 	}
@@ -178,6 +179,9 @@ func readExtendedPrefixes(body *packet.ExtendedPrefixLSA, cl claim, file func(ne
 
 // forgetAreas drops the claims of areas that are no longer configured.
 func (c *Calculator) forgetAreas(gone map[packet.AreaID]*area) {
+	for id := range gone {
+		c.segments.database.RemoveArea(id)
+	}
 	c.destinations.Ascend(func(d *destination) bool {
 		d.claims = slices.DeleteFunc(d.claims, func(cl claim) bool {
 			lost := !cl.asScope && gone[cl.area] != nil

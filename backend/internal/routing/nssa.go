@@ -39,7 +39,7 @@ func (c *Calculator) Translator(area packet.AreaID) TranslatorState {
 
 // Deadline returns when Run is next needed though nothing changes, or the zero time.
 func (c *Calculator) Deadline() time.Time {
-	var first time.Time
+	first := c.segments.nextAlarm
 	for _, a := range c.areas {
 		if until := a.translator.until; !until.IsZero() && (first.IsZero() || until.Before(first)) {
 			first = until

@@ -52,6 +52,8 @@ type Route struct {
 	Cost      uint32
 	Type2Cost uint32
 	*Paths    // never nil
+	// Switching is nil for a route that has neither a SID nor a repair.
+	Switching *Switching
 }
 
 // Paths are a route's equal-cost paths. Routes that have the same ones share them.
@@ -135,7 +137,7 @@ func (r *Route) equal(o *Route) bool {
 		return r == o
 	}
 	a, b := *r, *o
-	a.Paths, b.Paths = nil, nil
+	a.Paths, b.Paths, a.Switching, b.Switching = nil, nil, nil, nil
 	return a == b && (r.Paths == o.Paths || slices.Equal(r.NextHops, o.NextHops) && slices.EqualFunc(r.Origins, o.Origins, equalOrigins))
 }
 

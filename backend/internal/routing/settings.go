@@ -14,6 +14,7 @@ type Settings struct {
 	MaxPaths int  // 0 for no limit
 	Extended bool // AS-external routes use RFC 8362's LSAs alone
 	config.Routing
+	SR    config.SegmentRouting
 	Areas []AreaSettings
 }
 
@@ -27,6 +28,7 @@ type AreaSettings struct {
 	Extended          bool // RFC 8362's full mode, rather than sparse mode
 	HasInterfaces     bool // whether up or not
 	HasVirtualLinks   bool // through this area, whether up or not
+	SR                bool
 	config.AreaRouting
 }
 
@@ -46,7 +48,8 @@ type Link struct {
 	Virtual     bool
 	Transit     packet.AreaID // of a virtual link
 	// Neighbors are those in state 2-Way or beyond.
-	Neighbors []Neighbor
+	Neighbors   []Neighbor
+	FastReroute config.FastReroute
 }
 
 // Neighbor is a router on a link.
@@ -54,6 +57,7 @@ type Neighbor struct {
 	ID      packet.RouterID
 	Address netip.Addr // the source of its packets
 	Full    bool
+	AdjSIDs []packet.AdjSID
 }
 
 func (l *Link) neighbor(id packet.RouterID) *Neighbor {
