@@ -185,7 +185,8 @@ type Route struct {
 }
 
 // LabelRoute is an entry of the label table. A next hop's Labels replace the
-// incoming label. Without next hops, the entry is withdrawn.
+// incoming label. A next hop with Link 0 is the host itself. Without next
+// hops, the entry is withdrawn.
 type LabelRoute struct {
 	Label    uint32
 	NextHops []NextHop

@@ -6,6 +6,7 @@ import (
 
 	"github.com/yospf/yospf/backend/internal/network"
 	"github.com/yospf/yospf/backend/internal/policy"
+	"github.com/yospf/yospf/backend/internal/routing"
 )
 
 // TakeForwarding returns the forwarding entry of each prefix that may have
@@ -16,7 +17,12 @@ func (r *RIB) TakeForwarding() []network.Route {
 	}
 	entries := make([]network.Route, len(r.changed))
 	// Routes that share their next hops go on sharing them.
-	converted := map[*NextHop][]network.NextHop{}
+	type sharing struct {
+		first  *NextHop
+		count  int
+		labels *routing.Switching
+	}
+	converted := map[sharing][]network.NextHop{}
 	for i, prefix := range r.changed {
 		entries[i].Prefix = prefix
 		route, found := r.current.Active(prefix)
@@ -27,10 +33,16 @@ func (r *RIB) TakeForwarding() []network.Route {
 		if len(route.NextHops) == 0 {
 			continue
 		}
-		if converted[&route.NextHops[0]] == nil {
-			converted[&route.NextHops[0]] = r.convert(route.NextHops)
+		key := sharing{first: &route.NextHops[0], count: len(route.NextHops)}
+		if route.OSPF != nil {
+			key.labels = route.OSPF.Switching
 		}
-		entries[i].NextHops = converted[&route.NextHops[0]]
+		if converted[key] == nil {
+			for _, hop := range route.NextHops {
+				converted[key] = append(converted[key], r.convert(hop, route.LabelsVia(hop)))
+			}
+		}
+		entries[i].NextHops = converted[key]
 	}
 	r.changed = nil
 	return entries
@@ -52,12 +64,8 @@ func (r *RIB) kernelHas(route *Route) bool {
 	return route.OSPF.Attached() && (link == nil || link.Loopback)
 }
 
-func (r *RIB) convert(hops []NextHop) []network.NextHop {
-	converted := make([]network.NextHop, len(hops))
-	for i, hop := range hops {
-		converted[i] = network.NextHop{Link: hop.Index, Gateway: hop.Address, OnLink: r.outsideSubnets(hop)}
-	}
-	return converted
+func (r *RIB) convert(hop NextHop, labels []uint32) network.NextHop {
+	return network.NextHop{Link: hop.Index, Gateway: hop.Address, OnLink: r.outsideSubnets(hop), Labels: labels}
 }
 
 // outsideSubnets is true of the neighbor on an unnumbered link.

@@ -8,7 +8,6 @@ package rib
 import (
 	"net/netip"
 	"slices"
-	"strings"
 
 	"github.com/yospf/yospf/backend/internal/config"
 	"github.com/yospf/yospf/backend/internal/network"
@@ -16,7 +15,7 @@ import (
 	"github.com/yospf/yospf/backend/internal/routing"
 )
 
-// RIB belongs to one goroutine. Changes accumulate until Take.
+// RIB belongs to one goroutine. Changes accumulate until they are taken.
 type RIB struct {
 	current Snapshot
 	links   map[string]*network.Link
@@ -24,8 +23,11 @@ type RIB struct {
 	linksChanged bool
 	ownAddresses map[netip.Addr]int // counts the links that have each
 
-	changed []netip.Prefix
-	offers  []Offer
+	labels map[uint32][]Label // the winner first
+
+	changed       []netip.Prefix
+	changedLabels []uint32
+	offers        []Offer
 }
 
 // Offer makes a route available for redistribution, or takes it back.
@@ -37,7 +39,7 @@ type Offer struct {
 
 // New returns an empty RIB.
 func New() *RIB {
-	return &RIB{links: map[string]*network.Link{}, ownAddresses: map[netip.Addr]int{}}
+	return &RIB{links: map[string]*network.Link{}, ownAddresses: map[netip.Addr]int{}, labels: map[uint32][]Label{}}
 }
 
 // Snapshot returns the routes as they are now.
@@ -148,18 +150,14 @@ func (r *RIB) Update(id Instance, table routing.Table, changes []routing.Change)
 // Remove withdraws all of an instance's routes.
 func (r *RIB) Remove(id Instance) {
 	r.touchAll(r.edit(id))
+	r.removeLabels(id)
 	r.current.sources = slices.DeleteFunc(r.current.sources, func(s source) bool { return s.id == id })
 }
 
 // edit returns an instance's entry in a slice that no snapshot shares.
 func (r *RIB) edit(id Instance) *source {
 	sources := slices.Clone(r.current.sources)
-	i, found := slices.BinarySearchFunc(sources, id, func(s source, id Instance) int {
-		if s.id.Protocol != id.Protocol {
-			return int(s.id.Protocol) - int(id.Protocol)
-		}
-		return strings.Compare(s.id.Name, id.Name)
-	})
+	i, found := slices.BinarySearchFunc(sources, id, func(s source, id Instance) int { return compareInstances(s.id, id) })
 	if !found {
 		sources = slices.Insert(sources, i, source{id: id})
 	}

@@ -1,6 +1,7 @@
 package rib
 
 import (
+	"cmp"
 	"iter"
 	"net/netip"
 
@@ -23,6 +24,10 @@ const (
 type Instance struct {
 	Protocol policy.Protocol // OSPFv2 or OSPFv3
 	Name     string
+}
+
+func compareInstances(a, b Instance) int {
+	return cmp.Or(cmp.Compare(a.Protocol, b.Protocol), cmp.Compare(a.Name, b.Name))
 }
 
 // NextHop is a path of a route.
@@ -93,6 +98,22 @@ func (l *local) route(prefix netip.Prefix) Route {
 		}
 	}
 	return route
+}
+
+// InLabel returns the label by which the route's traffic arrives, or 0.
+func (r *Route) InLabel() uint32 {
+	if r.OSPF == nil {
+		return 0
+	}
+	return r.OSPF.InLabel()
+}
+
+// LabelsVia returns the labels to push for one of the route's next hops, top first.
+func (r *Route) LabelsVia(hop NextHop) []uint32 {
+	if r.OSPF == nil {
+		return nil
+	}
+	return r.OSPF.LabelsVia(hop)
 }
 
 // beats ranks by preference. Between OSPF instances, the type of path and then
