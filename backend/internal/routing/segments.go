@@ -66,6 +66,7 @@ func (c *Calculator) runSegments(now time.Time, moved *movement, result *Result)
 	rebind := (c.settings.SR.Enabled || s.bindings != nil) &&
 		(s.stale || s.bindings == nil || c.invalid || moved.trees || len(moved.boundaries) > 0 ||
 			slices.ContainsFunc(c.touched, func(d *destination) bool { return s.bindings.Concerns(d.prefix) }))
+	s.stale = false
 	if rebind {
 		c.rebind()
 		result.LSAs = append(result.LSAs, c.rangeOriginations()...)
@@ -87,7 +88,7 @@ func (c *Calculator) runSegments(now time.Time, moved *movement, result *Result)
 func (c *Calculator) rebind() {
 	s := &c.segments
 	c.touchBound()
-	s.bindings, s.stale = nil, false
+	s.bindings = nil
 	var faults []sr.Fault
 	if settings := c.settings.SR; settings.Enabled {
 		s.bindings = s.database.Resolve(c.self, &settings, routeView{c})
