@@ -54,6 +54,10 @@ type Error struct {
 	Message string
 	// Rule quotes the statement that was broken.
 	Rule string
+	// Cites lists other nodes whose value or absence Message reveals. Uncited is
+	// the message for a user who may not read them all.
+	Cites   []Path
+	Uncited string
 
 	// The error-info of RFC 6241 appendix A and RFC 7950 15.
 	BadElement, BadAttribute, BadNamespace, MissingChoice string
@@ -138,7 +142,13 @@ func (s Step) Describe() string {
 	if !s.Entry || s.Key == "" || s.Schema.Kind == schema.LeafList && s.Schema.Secret() {
 		return s.Schema.DataName()
 	}
-	return s.Schema.Name + " " + shorten(strings.ReplaceAll(s.Key, keySeparator, " "))
+	values := SplitKey(s.Key)
+	for i, key := range s.Schema.Keys {
+		if i < len(values) && key.Type.Members()[0].Base == schema.Identityref {
+			_, values[i] = schema.SplitName(values[i])
+		}
+	}
+	return s.Schema.Name + " " + shorten(strings.Join(values, " "))
 }
 
 // Printable escapes whatever a terminal or a log would act on rather than show.

@@ -8,6 +8,7 @@ package schema
 import (
 	"slices"
 	"strconv"
+	"sync"
 )
 
 // Schema is a linked set of modules.
@@ -22,6 +23,7 @@ type Schema struct {
 	byName      map[string]*Module
 	byNamespace map[string]*Module
 	nodeCount   int
+	memos       sync.Map
 }
 
 // Module is one YANG module, with its submodules folded in.
@@ -161,3 +163,14 @@ func (s *Schema) ModuleByNameOrPrefix(prefix string) *Module {
 
 // NodeCount is one more than the largest Node.ID, for tables indexed by it.
 func (s *Schema) NodeCount() int { return s.nodeCount }
+
+// Memo returns the schema's one T, which build makes on first use. It lets other
+// packages keep tables that live exactly as long as the schema.
+func Memo[T any](s *Schema, build func(*Schema) *T) *T {
+	key := (*T)(nil)
+	memo, ok := s.memos.Load(key)
+	if !ok {
+		memo, _ = s.memos.LoadOrStore(key, build(s))
+	}
+	return memo.(*T)
+}

@@ -1,0 +1,237 @@
+package xpath
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/yospf/yospf/internal/yang/data"
+	"github.com/yospf/yospf/internal/yang/schema"
+)
+
+// MaxWork is how many nodes and operations a client's expression may take:
+// several passes over the largest tree that yospf is built for.
+const MaxWork = 20_000_000
+
+// Evaluator evaluates expressions over one tree, and remembers the results that
+// cannot differ within it. It is not safe for concurrent use.
+type Evaluator struct {
+	schema *schema.Schema
+	rules  *ruleTable
+	// defaults adds what RFC 7950 6.4.1 adds to the accessible tree.
+	defaults bool
+	budget   int
+
+	truths   map[*Expr]bool
+	absolute map[*path][]*Cursor
+	targets  map[targetKey]map[string][]*Cursor
+	leadsTo  map[leadKey]bool
+	patterns map[string]*schema.Pattern
+	deciding []*schema.Node // the nodes whose when is being evaluated
+}
+
+// NewEvaluator returns an Evaluator for a module's constraints. Defaults in use
+// and non-presence containers exist in the tree that it sees.
+func NewEvaluator(s *schema.Schema) *Evaluator {
+	return &Evaluator{schema: s, rules: schema.Memo(s, newRuleTable), defaults: true, budget: math.MaxInt}
+}
+
+// Select evaluates a client's expression from the root of a tree, exactly as the
+// tree is: wrap it in WithDefaults for the expression to see those. It fails if
+// the result is not a node-set, or takes more than MaxWork.
+func Select(s *schema.Schema, x *Expr, root *data.Node) ([]*Cursor, error) {
+	if !x.SelectsNodes() {
+		return nil, data.Errorf(data.InvalidValue, "the XPath expression must select nodes")
+	}
+	v, err := evalForClient(s, x, root)
+	for i, c := range v.nodes {
+		if c.text {
+			v.nodes[i] = c.Parent
+		}
+	}
+	return v.nodes, err
+}
+
+// Test is Select for an expression of any type, converted to a boolean.
+func Test(s *schema.Schema, x *Expr, root *data.Node) (bool, error) {
+	v, err := evalForClient(s, x, root)
+	return v.bool(), err
+}
+
+func evalForClient(s *schema.Schema, x *Expr, root *data.Node) (value, error) {
+	e := NewEvaluator(s)
+	e.defaults, e.budget = false, MaxWork
+	v := e.run(x, &Cursor{Node: root})
+	if e.budget < 0 {
+		message := fmt.Sprintf("the XPath expression takes more than %d steps; name list keys, and avoid // inside predicates", MaxWork)
+		return value{}, &data.Error{Tag: data.ResourceDenied, Message: message}
+	}
+	return v, nil
+}
+
+func (e *Evaluator) spend(work int) bool {
+	e.budget -= work
+	return e.budget >= 0
+}
+
+// focus is the context of XPath 1.0 section 1, with YANG's current node.
+type focus struct {
+	node, current  *Cursor
+	position, size int
+	expr           *Expr
+}
+
+func start(x *Expr, c *Cursor) focus {
+	return focus{node: c, current: c, position: 1, size: 1, expr: x}
+}
+
+func (e *Evaluator) run(x *Expr, c *Cursor) value { return x.root.eval(e, start(x, c)) }
+
+// Holds evaluates an expression as a condition.
+func (e *Evaluator) Holds(x *Expr, c *Cursor) bool {
+	if !x.contextFree {
+		return e.run(x, c).bool()
+	}
+	truth, known := e.truths[x]
+	if !known {
+		truth = e.run(x, c).bool()
+		remember(&e.truths, x, truth)
+	}
+	return truth
+}
+
+func remember[K comparable, V any](m *map[K]V, key K, v V) {
+	if *m == nil {
+		*m = map[K]V{}
+	}
+	(*m)[key] = v
+}
+
+func (l literal) eval(*Evaluator, focus) value { return ofString(string(l)) }
+func (n number) eval(*Evaluator, focus) value  { return ofNumber(float64(n)) }
+
+func (n *negate) eval(e *Evaluator, f focus) value { return ofNumber(-e.number(n.operand.eval(e, f))) }
+
+func (b *binary) eval(e *Evaluator, f focus) value {
+	e.spend(1)
+	left := b.left.eval(e, f)
+	switch b.op {
+	case "or":
+		return ofBool(left.bool() || b.right.eval(e, f).bool())
+	case "and":
+		return ofBool(left.bool() && b.right.eval(e, f).bool())
+	}
+	right := b.right.eval(e, f)
+	switch b.op {
+	case "|":
+		return ofNodes(e.normalize(slices.Concat(left.nodes, right.nodes)))
+	case "+":
+		return ofNumber(e.number(left) + e.number(right))
+	case "-":
+		return ofNumber(e.number(left) - e.number(right))
+	case "*":
+		return ofNumber(e.number(left) * e.number(right))
+	case "div":
+		return ofNumber(e.number(left) / e.number(right))
+	case "mod":
+		return ofNumber(math.Mod(e.number(left), e.number(right)))
+	}
+	return ofBool(e.compare(b.op, left, right, f.expr.prefixes))
+}
+
+func (c *call) eval(e *Evaluator, f focus) value {
+	args := make([]value, len(c.args))
+	for i, arg := range c.args {
+		args[i] = arg.eval(e, f)
+	}
+	if len(args) == 0 && c.fn.bare == usesNode {
+		args = []value{ofNodes([]*Cursor{f.node})}
+	}
+	result := c.fn.call(e, f, args)
+	if !e.spend(1 + len(result.text)/16) {
+		return value{kind: result.kind}
+	}
+	return result
+}
+
+func (p *path) eval(e *Evaluator, f focus) value {
+	if nodes, known := e.absolute[p]; known {
+		return ofNodes(nodes)
+	}
+	nodes := e.walk(p.origin(e, f), p.steps, f)
+	if p.contextFree {
+		remember(&e.absolute, p, nodes)
+	}
+	return ofNodes(nodes)
+}
+
+func (p *path) origin(e *Evaluator, f focus) []*Cursor {
+	switch {
+	case p.absolute:
+		return []*Cursor{f.node.root()}
+	case p.start == nil:
+		return []*Cursor{f.node}
+	}
+	return e.filter(p.start.eval(e, f).nodes, p.predicates, f)
+}
+
+// walk applies steps to nodes that are distinct and in document order, and keeps that so.
+func (e *Evaluator) walk(nodes []*Cursor, steps []step, f focus) []*Cursor {
+	for i := range steps {
+		s := &steps[i]
+		var next []*Cursor
+		// Children of nodes at one depth come out in order.
+		inOrder := s.axis <= axisSelf
+		for _, c := range nodes {
+			next = e.step(next, c, s, f)
+			inOrder = inOrder && c.Node.Schema == nodes[0].Node.Schema
+		}
+		if len(next) > 1 && !inOrder && (len(nodes) > 1 || s.axis != axisDescendant) {
+			next = e.normalize(next)
+		}
+		nodes = next
+	}
+	return nodes
+}
+
+// step appends the nodes that s selects from c.
+func (e *Evaluator) step(out []*Cursor, c *Cursor, s *step, f focus) []*Cursor {
+	first := len(out)
+	e.axis(c, s, f, func(candidate *Cursor) {
+		// Testing each node as it comes means that a long lazy list is never held whole.
+		if s.positional || e.passes(candidate, s.predicates, f) {
+			out = append(out, candidate)
+		}
+	})
+	if s.positional {
+		out = append(out[:first], e.filter(out[first:], s.predicates, f)...)
+	}
+	return out
+}
+
+func (e *Evaluator) passes(c *Cursor, predicates []term, f focus) bool {
+	f.node = c
+	for _, p := range predicates {
+		if !e.spend(1) || !p.eval(e, f).bool() {
+			return false
+		}
+	}
+	return true
+}
+
+func (e *Evaluator) filter(nodes []*Cursor, predicates []term, f focus) []*Cursor {
+	for _, p := range predicates {
+		var kept []*Cursor
+		for i, c := range nodes {
+			if !e.spend(1) {
+				return nil
+			}
+			f.node, f.position, f.size = c, i+1, len(nodes)
+			if v := p.eval(e, f); v.kind == numberKind && v.number == float64(i+1) || v.kind != numberKind && v.bool() {
+				kept = append(kept, c)
+			}
+		}
+		nodes = kept
+	}
+	return nodes
+}
