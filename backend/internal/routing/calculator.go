@@ -100,6 +100,11 @@ type Change struct {
 	urgency uint8
 }
 
+// SortChanges puts changes in the order of installation.
+func SortChanges(changes []Change) {
+	slices.SortStableFunc(changes, func(a, b Change) int { return cmp.Compare(b.urgency, a.urgency) })
+}
+
 // Pending reports whether Run has work, apart from what Deadline announces.
 func (c *Calculator) Pending() bool {
 	return c.treesStale || c.invalid || len(c.queue) > 0 || len(c.staleBoundaries) > 0 || c.segments.stale
@@ -130,7 +135,7 @@ func (c *Calculator) Run(now time.Time) Result {
 	}
 	c.touched = nil
 	if len(c.settings.InstallFirst) > 0 {
-		slices.SortStableFunc(result.Routes, func(a, b Change) int { return cmp.Compare(b.urgency, a.urgency) })
+		SortChanges(result.Routes)
 	}
 	result.LSAs = append(result.LSAs, c.originations()...)
 	c.treesStale, c.linksChanged, c.invalid = false, false, false

@@ -107,6 +107,17 @@ func (x *identifiers) release(ad *advertisement) {
 	}
 }
 
+// releaseIn releases the advertisements into some areas, and returns the others.
+func (x *identifiers) releaseIn(areas map[packet.AreaID]*area, ads []*advertisement) []*advertisement {
+	return slices.DeleteFunc(ads, func(ad *advertisement) bool {
+		inside := ad.scope() == packet.ScopeArea && areas[ad.area] != nil
+		if inside {
+			x.release(ad)
+		}
+		return inside
+	})
+}
+
 func (x *identifiers) place(ad *advertisement) {
 	switch {
 	case ad.kind == packet.KindInterAreaRouter:

@@ -1,6 +1,7 @@
 package routing
 
 import (
+	"cmp"
 	"math/bits"
 	"net/netip"
 	"slices"
@@ -18,10 +19,10 @@ type linkLSAKey struct {
 
 // Update replaces one instance of an LSA with another. Either may be nil, and an LSA
 // at MaxAge counts as nil. The area is ignored for an LSA of AS scope, and the link
-// is the interface's name for one of link scope.
-func (c *Calculator) Update(area packet.AreaID, link string, old, next *packet.LSA) {
+// is the interface's name for one of link scope. It reports whether a Run is called for.
+func (c *Calculator) Update(area packet.AreaID, link string, old, next *packet.LSA) bool {
 	if old != nil && next != nil && old.SameContent(next) {
-		return
+		return false
 	}
 	c.readSegments(area, old, next)
 	if old != nil {
@@ -30,6 +31,7 @@ func (c *Calculator) Update(area packet.AreaID, link string, old, next *packet.L
 	if next != nil {
 		c.read(area, link, next, true)
 	}
+	return c.bearsOnRoutes(cmp.Or(next, old).Key) || c.segments.stale
 }
 
 // read files or removes what an LSA says. This is the only place that knows how the
@@ -110,8 +112,10 @@ func (c *Calculator) read(areaID packet.AreaID, link string, lsa *packet.LSA, pr
 // 16.2 (2) and 16.4 (2)), and the kinds that hold nothing for the calculation.
 func (c *Calculator) bearsOnRoutes(key packet.Key) bool {
 	switch key.Kind {
-	case packet.KindRouter, packet.KindNetwork, packet.KindIntraAreaPrefix, packet.KindExtendedPrefix:
+	case packet.KindRouter, packet.KindNetwork, packet.KindIntraAreaPrefix:
 		return true
+	case packet.KindExtendedPrefix:
+		return key.AdvRouter != c.self || key.ID&lastID < FirstID
 	case packet.KindLink, packet.KindInterAreaPrefix, packet.KindInterAreaRouter, packet.KindExternal, packet.KindNSSA:
 		return key.AdvRouter != c.self
 	}
@@ -177,7 +181,7 @@ func readExtendedPrefixes(body *packet.ExtendedPrefixLSA, cl claim, file func(ne
 	}
 }
 
-// forgetAreas drops the claims of areas that are no longer configured.
+// forgetAreas drops the claims and advertisements of areas that are no longer configured.
 func (c *Calculator) forgetAreas(gone map[packet.AreaID]*area) {
 	for id := range gone {
 		c.segments.database.RemoveArea(id)
@@ -190,9 +194,13 @@ func (c *Calculator) forgetAreas(gone map[packet.AreaID]*area) {
 			}
 			return lost
 		})
+		if d.border != nil {
+			d.border.advertised = c.identifiers.releaseIn(gone, d.border.advertised)
+		}
 		return true
 	})
 	for _, b := range c.boundaries {
 		b.summaries = slices.DeleteFunc(b.summaries, func(s boundarySummary) bool { return gone[s.area] != nil })
+		b.advertised = c.identifiers.releaseIn(gone, b.advertised)
 	}
 }

@@ -183,7 +183,7 @@ func (c *Calculator) findRole() role {
 	return r
 }
 
-// Flags returns the B, E, V and Nt bits for the router-LSA of an area. They follow
+// Flags returns the B, E and Nt bits for the router-LSA of an area. They follow
 // from the settings and the links alone.
 func (c *Calculator) Flags(id packet.AreaID) packet.RouterFlags {
 	a := c.areaByID[id]
@@ -201,10 +201,6 @@ func (c *Calculator) Flags(id packet.AreaID) packet.RouterFlags {
 	}
 	if c.role.border && a.NotSoStubby && a.NSSA.AlwaysTranslate {
 		flags |= packet.RouterNt
-	}
-	if backbone := c.areaByID[packet.Backbone]; backbone != nil &&
-		slices.ContainsFunc(backbone.links, func(l *Link) bool { return l.Virtual && l.Transit == id && l.adjacent() }) {
-		flags |= packet.RouterV
 	}
 	return flags
 }
