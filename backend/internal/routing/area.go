@@ -122,8 +122,11 @@ func (c *Calculator) VirtualLink(transit packet.AreaID, peer packet.RouterID) (V
 	path := VirtualPath{Cost: far.cost, NextHop: far.hops[0]}
 	if c.format != packet.V2 {
 		path.Local, path.Remote = a.localAddress(c.self), a.localAddress(peer)
-	} else if link := c.linkByName[path.NextHop.Interface]; link != nil && len(link.Addresses) > 0 {
-		path.Local, path.Remote = link.Addresses[0].Addr(), a.tree.addressTowardsRoot(peer)
+	} else if link := c.linkByName[path.NextHop.Interface]; link != nil {
+		path.Local, path.Remote = link.Borrowed, a.tree.addressTowardsRoot(peer)
+		if len(link.Addresses) > 0 {
+			path.Local = link.Addresses[0].Addr()
+		}
 	}
 	return path, path.Local.IsValid() && path.Remote.IsValid()
 }

@@ -43,6 +43,7 @@ type Link struct {
 	InterfaceID uint32 // OSPFv3
 	// Addresses are those of the instance's family, with their host bits.
 	Addresses   []netip.Prefix
+	Borrowed    netip.Addr // the source address of a link that has none of its own
 	Loopback    bool
 	MultiAccess bool // broadcast or NBMA
 	Virtual     bool
