@@ -1,0 +1,76 @@
+package settings
+
+import (
+	"github.com/yospf/yospf/backend/internal/network"
+	"github.com/yospf/yospf/backend/internal/rib"
+	"github.com/yospf/yospf/generated"
+)
+
+var specialNextHops = map[generated.E_StaticIpv4RouteNextHopSpecialNextHop]network.Action{
+	generated.StaticIpv4RouteNextHopSpecialNextHop_blackhole:   network.Blackhole,
+	generated.StaticIpv4RouteNextHopSpecialNextHop_unreachable: network.Unreachable,
+	generated.StaticIpv4RouteNextHopSpecialNextHop_prohibit:    network.Prohibit,
+	generated.StaticIpv4RouteNextHopSpecialNextHop_receive:     network.Receive,
+}
+
+func (u *update) readStaticRoutes(protocol *place, name string) {
+	for _, list := range []string{"static-routes/ipv4/route", "static-routes/ipv6/route"} {
+		for p := range protocol.child(list).changes(false) {
+			route := rib.StaticRoute{Protocol: name, Prefix: parsePrefix(p.key), Action: network.Withdraw}
+			if p.node != nil {
+				u.readNextHops(p.child("next-hop"), &route)
+			}
+			u.change.Static = append(u.change.Static, route)
+		}
+	}
+}
+
+func (u *update) readNextHops(p *place, route *rib.StaticRoute) {
+	// The two families have structs of their own, with the same fields.
+	var special generated.E_StaticIpv4RouteNextHopSpecialNextHop
+	var link, gateway *string
+	var listed func(index string) (link, gateway *string)
+	if route.Prefix.Addr().Is4() {
+		in := read[generated.StaticIpv4RouteNextHop](u, p)
+		special, link, gateway = in.SpecialNextHop, in.OutgoingInterface, in.NextHopAddress
+		listed = func(index string) (_, _ *string) {
+			hop := orZero(in.NextHopList.GetNextHop(index))
+			return hop.OutgoingInterface, hop.NextHopAddress
+		}
+	} else {
+		in := read[generated.StaticIpv6RouteNextHop](u, p)
+		special, link, gateway = in.SpecialNextHop, in.OutgoingInterface, in.NextHopAddress
+		listed = func(index string) (_, _ *string) {
+			hop := orZero(in.NextHopList.GetNextHop(index))
+			return hop.OutgoingInterface, hop.NextHopAddress
+		}
+	}
+	if action, isSpecial := specialNextHops[special]; isSpecial {
+		route.Action = action
+		return
+	}
+	route.Action = network.Forward
+	for at := range p.child("next-hop-list/next-hop").entries() {
+		link, gateway := listed(at.key)
+		route.NextHops = append(route.NextHops, u.nextHop(at, link, gateway))
+	}
+	if route.NextHops == nil {
+		route.NextHops = []rib.StaticNextHop{u.nextHop(p, link, gateway)}
+	}
+}
+
+func (u *update) nextHop(p *place, link, gateway *string) rib.StaticNextHop {
+	address, zone := parseAddress(value(gateway))
+	hop := rib.StaticNextHop{Interface: value(link), Address: address}
+	switch at := p.child("next-hop-address"); {
+	case link == nil && gateway == nil:
+		u.refuse(p, "a next-hop needs an outgoing-interface, a next-hop-address, or both")
+	case zone != "":
+		u.refuse(at, "next-hop-address has a zone: remove it, and set outgoing-interface")
+	case address.IsUnspecified() || address.IsMulticast() || address.Is4In6():
+		u.refuse(at, "next-hop-address %s is not a unicast address of the route's family", address)
+	case address.Is6() && address.IsLinkLocalUnicast() && link == nil:
+		u.refuse(at, "next-hop-address %s is link-local, so it needs an outgoing-interface", address)
+	}
+	return hop
+}
