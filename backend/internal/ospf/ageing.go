@@ -1,0 +1,105 @@
+package ospf
+
+import (
+	"time"
+
+	"github.com/yospf/yospf/backend/internal/lsdb"
+	"github.com/yospf/yospf/backend/internal/packet"
+)
+
+const (
+	refreshAge = 1800 // LSRefreshTime, in seconds
+	// sweepInterval is how often the databases are searched for LSAs that will soon
+	// need refreshing or flushing. Only those get a place on the agenda.
+	sweepInterval = 5 * time.Minute
+)
+
+// ageing is RFC 2328 section 14.
+type ageing struct {
+	horizon           time.Duration
+	agenda            agenda[lsaRef]
+	timer, sweepTimer timer
+	// reapable lists LSAs at MaxAge that may have had their last acknowledgment.
+	reapable []lsaRef
+}
+
+func (in *Instance) initAgeing() {
+	in.ageing.timer.fire = in.age
+	in.ageing.sweepTimer.fire = in.sweep
+}
+
+// expiry returns when a live entry is to be refreshed or flushed.
+func expiry(e lsdb.Entry) time.Duration {
+	if e.Origin == lsdb.Originated {
+		return e.Reaches(refreshAge)
+	}
+	return e.Reaches(packet.MaxAge)
+}
+
+func (in *Instance) sweep() {
+	in.ageing.horizon = in.now + sweepInterval
+	for d := range in.domains() {
+		for e := range d.db.All() {
+			if e.Live() {
+				in.watchAge(d, e)
+			}
+		}
+	}
+	in.timers.set(&in.ageing.sweepTimer, in.ageing.horizon)
+}
+
+func (in *Instance) watchAge(d *domain, e lsdb.Entry) {
+	if at := expiry(e); at < in.ageing.horizon {
+		in.ageing.agenda.add(at, lsaRef{d, e.LSA.Key})
+		in.timers.setBy(&in.ageing.timer, at)
+	}
+}
+
+func (in *Instance) age() {
+	g := &in.ageing
+	for item, ok := g.agenda.take(in.now); ok; item, ok = g.agenda.take(in.now) {
+		d := item.value.domain
+		switch e, _ := d.db.Get(item.value.key); {
+		case !e.Live() || expiry(e) > in.now: // replaced since
+		case e.Origin == lsdb.Originated:
+			in.refresh(d, e)
+		default:
+			// Requested exempts the next instance from MinLSArrival: this one did not arrive.
+			in.install(d, lsdb.NewEntry(e.LSA, packet.MaxAge, in.now, lsdb.Requested), nil)
+		}
+	}
+	g.agenda.arm(&in.timers, &g.timer)
+}
+
+func (in *Instance) mayReap(d *domain, key packet.Key) {
+	if _, dying := d.dying[key]; dying {
+		in.ageing.reapable = append(in.ageing.reapable, lsaRef{d, key})
+	}
+}
+
+// reap removes the LSAs at MaxAge that no neighbor needs any more.
+func (in *Instance) reap() {
+	if in.exchanging > 0 {
+		return
+	}
+	candidates := in.ageing.reapable
+	in.ageing.reapable = nil
+	for _, ref := range candidates {
+		d, key := ref.domain, ref.key
+		if _, dying := d.dying[key]; dying && !in.awaitsAcknowledgment(d, key) {
+			in.discard(d, key)
+			in.queueWish(d, key, in.now)
+		}
+	}
+}
+
+func (in *Instance) awaitsAcknowledgment(d *domain, key packet.Key) bool {
+	for i := range in.floodingInterfaces(d, key) {
+		for _, n := range i.neighbors {
+			if _, waiting := n.unacknowledged[key]; waiting {
+				return true
+			}
+		}
+	}
+	return false
+}

@@ -1,0 +1,108 @@
+package ospf
+
+import (
+	"time"
+
+	"github.com/yospf/yospf/backend/internal/packet"
+)
+
+// maxTriggers is how many LSAs an entry of the SPF log names.
+const maxTriggers = 8
+
+// schedule is the SPF back-off of RFC 8405 section 5.
+type schedule struct {
+	state                               SPFDelayState
+	spfTimer, learnTimer, holdDownTimer timer
+	lastEvent, lastRun                  time.Time
+	next                                SPFLogEntry
+}
+
+func (in *Instance) initSchedule() {
+	s := &in.schedule
+	s.state = Quiet
+	s.spfTimer.fire = in.calculate
+	s.learnTimer.fire = func() { s.state = LongWait }
+	s.holdDownTimer.fire = func() {
+		in.timers.stop(&s.learnTimer)
+		s.state = Quiet
+	}
+}
+
+// igpEvent notes a changed LSA that calls for a route calculation.
+func (in *Instance) igpEvent(d *domain, lsa *packet.LSA) {
+	s, c := &in.schedule, &in.config.SPFDelay
+	delay := c.Long
+	switch s.state {
+	case Quiet:
+		delay, s.state = c.Initial, ShortWait
+		in.timers.set(&s.learnTimer, in.now+c.TimeToLearn)
+	case ShortWait:
+		delay = c.Short
+	}
+	if at := in.now + c.HoldDown; !s.holdDownTimer.running() || s.holdDownTimer.at != at {
+		in.timers.set(&s.holdDownTimer, at)
+	}
+	s.lastEvent = in.wall
+	if !s.spfTimer.running() {
+		in.calculateBy(in.now + delay)
+	}
+	if len(s.next.Triggers) < maxTriggers {
+		s.next.Triggers = append(s.next.Triggers, logged(d, lsa))
+	}
+}
+
+// scheduleCalculation asks for a route calculation for a local reason, which is no IGP
+// event and so is not backed off (RFC 8405 3).
+func (in *Instance) scheduleCalculation() {
+	in.calculateBy(in.now + in.config.SPFDelay.Initial)
+}
+
+func (in *Instance) calculateBy(at time.Duration) {
+	s := &in.schedule
+	if !s.spfTimer.running() {
+		s.next.Scheduled = in.wall
+	}
+	in.timers.setBy(&s.spfTimer, at)
+}
+
+func (in *Instance) calculate() {
+	s := &in.schedule
+	in.timers.stop(&s.spfTimer)
+	entry := s.next
+	s.next = SPFLogEntry{}
+	if !in.running {
+		return
+	}
+	entry.Started, entry.Ended, s.lastRun = in.wall, in.wall, in.wall
+	if in.stopwatch == nil {
+		entry.Type = in.calculateRoutes()
+	} else {
+		start := in.stopwatch()
+		entry.Type = in.calculateRoutes()
+		entry.Ended = in.wall.Add(in.stopwatch().Sub(start))
+	}
+	entry.ID = in.journal.spf.nextID()
+	in.journal.spf.add(entry)
+
+	in.followVirtualPaths()
+	for _, a := range in.areas {
+		if in.flagsOf(a) != a.flags {
+			in.touchArea(a)
+		}
+	}
+}
+
+func (in *Instance) scheduleStatus() SPFDelayStatus {
+	s := &in.schedule
+	status := SPFDelayStatus{
+		State:       s.state,
+		TimeToLearn: s.learnTimer.remaining(in.now),
+		HoldDown:    s.holdDownTimer.remaining(in.now),
+		LastEvent:   s.lastEvent,
+		LastSPF:     s.lastRun,
+	}
+	if s.spfTimer.running() {
+		status.NextSPF = in.wallAt(s.spfTimer.at)
+	}
+	return status
+}
