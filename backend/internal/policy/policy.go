@@ -15,26 +15,25 @@ import (
 // Protocol is the source of a route.
 type Protocol uint8
 
-// The sources of routes. No route comes from OtherProtocol, so a condition on it is false.
+// The sources of routes. OSPF stands for either version, in a condition.
 const (
 	Connected Protocol = iota + 1
 	Static
 	OSPFv2
 	OSPFv3
-	OtherProtocol
+	OSPF
 )
 
 // RouteTypes is a set of OSPF route types.
 type RouteTypes uint8
 
-// The route types. No route has OtherType, so a condition on it alone is false.
+// The route types.
 const (
 	Internal RouteTypes = 1 << iota
 	External1
 	External2
 	NSSA1
 	NSSA2
-	OtherType
 )
 
 // Route is what a policy sees and changes.
@@ -165,7 +164,7 @@ func (d *Definition) evaluate(route *Route) Result {
 
 // hold makes the call last, since the called policy may change the route (RFC 9067 section 4.4).
 func (c *Conditions) hold(route *Route) bool {
-	return (c.Protocol == 0 || c.Protocol == route.Protocol) &&
+	return (c.Protocol == 0 || c.Protocol == route.Protocol || c.Protocol == OSPF && route.Type != 0) &&
 		(c.Types == 0 || c.Types&route.Type != 0) &&
 		(c.Interface == "" || slices.Contains(route.Interfaces, c.Interface)) &&
 		(c.Prefixes == nil || c.Prefixes.matches(route.Prefix)) &&

@@ -37,6 +37,7 @@ func TestConditions(t *testing.T) {
 		{"no tag", Conditions{Tags: &TagMatch{[]uint32{9}, None}}, "10.0.0.0/8", true},
 		{"no tag, one present", Conditions{Tags: &TagMatch{[]uint32{9, 1}, None}}, "10.0.0.0/8", false},
 		{"protocol", Conditions{Protocol: OSPFv2}, "10.0.0.0/8", true},
+		{"either version", Conditions{Protocol: OSPF}, "10.0.0.0/8", true},
 		{"other protocol", Conditions{Protocol: Static}, "10.0.0.0/8", false},
 		{"type", Conditions{Types: NSSA1 | NSSA2}, "10.0.0.0/8", true},
 		{"other type", Conditions{Types: Internal}, "10.0.0.0/8", false},
