@@ -40,7 +40,9 @@ func Decode(blob string) *schema.Schema {
 	for i := range r.types {
 		r.typeBody(&r.types[i])
 	}
-	return schema.New(modules, readList(r, r.node))
+	s := schema.New(modules, readList(r, r.node))
+	s.Root.Omitted = readList(r, r.string)
+	return s
 }
 
 func (r *reader) uint64() (n uint64) {
@@ -147,6 +149,7 @@ func (r *reader) node() *schema.Node {
 	}
 	n.When = readList(r, func() schema.When { return schema.When{Expr: r.expr(), OnParent: r.int() != 0} })
 	n.Must = readList(r, func() schema.Must { return schema.Must{Expr: r.expr(), Violation: r.violation()} })
+	n.Omitted = readList(r, r.string)
 	n.Children = readList(r, r.node)
 	return n
 }

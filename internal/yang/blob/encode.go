@@ -60,6 +60,7 @@ func Encode(s *schema.Schema) []byte {
 		modules.identityList(id.Bases)
 	}
 	writeList(&nodes, s.Root.Children, nodes.node)
+	writeList(&nodes, s.Root.Omitted, nodes.string)
 
 	w.table(shared.strings)
 	w.int(s.NodeCount())
@@ -216,5 +217,6 @@ func (w *writer) node(n *schema.Node) {
 		w.expr(must.Expr)
 		w.violation(must.Violation)
 	})
+	writeList(w, n.Omitted, w.string)
 	writeList(w, n.Children, w.node)
 }

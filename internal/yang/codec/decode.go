@@ -99,6 +99,8 @@ func (d *decoder) unknown(parent *schema.Node, name string, offset int, howToQua
 	err := data.Errorf(data.UnknownElement, "%s is not %s%s", data.Quote(name), where, data.DidYouMean(name, names))
 	if namesake := parent.Child(nil, name); namesake != nil {
 		err.Message = name + " belongs to the module " + namesake.Module.Name + ": " + howToQualify(namesake)
+	} else if slices.Contains(parent.Omitted, name) {
+		err.Message = name + " is in the model, but is not supported here (a feature is off, or a deviation removes it): leave it out"
 	} else if i := slices.IndexFunc(parent.DataChildren, func(c *schema.Node) bool { return c.Child(nil, name) != nil }); i >= 0 &&
 		!strings.HasSuffix(err.Message, "?") {
 		err.Message += "; it belongs inside " + parent.DataChildren[i].Name

@@ -50,6 +50,9 @@ func (c *compiler) build(n *node, config, inOperation bool) {
 	b.Config = config && !inOperation && (stated == nil || stated.Argument == "true")
 	c.buildConstraints(n)
 	b.Children = c.buildChildren(n, b.Config, inOperation)
+	if n.kind != schema.Choice && n.kind != schema.Case {
+		b.Omitted = n.omitted()
+	}
 	switch n.kind {
 	case schema.Leaf, schema.LeafList:
 		b.Type = c.resolveType(n.properties.first("type"))
@@ -66,6 +69,19 @@ func (c *compiler) build(n *node, config, inOperation bool) {
 			}
 		}
 	}
+}
+
+// omitted names the data children that were not built.
+func (n *node) omitted() []string {
+	var names []string
+	for _, child := range n.children {
+		if child.kind == schema.Choice || child.kind == schema.Case {
+			names = append(names, child.omitted()...)
+		} else if child.built == nil {
+			names = append(names, child.name)
+		}
+	}
+	return names
 }
 
 func (c *compiler) buildConstraints(n *node) {

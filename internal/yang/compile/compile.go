@@ -109,6 +109,7 @@ func (c *compiler) run(implement []string) (compiled *schema.Schema) {
 		c.applyAugments,
 		c.applyDeviations,
 		func() { compiled = schema.New(c.sortedModules(), c.buildChildren(c.root, true, false)) },
+		func() { compiled.Root.Omitted = c.root.omitted() },
 		func() { c.checkNames(c.root, compiled.Root) },
 		c.resolveLeafrefs,
 		c.checkLeafrefCycles,

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/yospf/yospf/internal/yang/schema"
+	"github.com/yospf/yospf/internal/yang/xpath"
 )
 
 // Directory parses the .yang files of a folder. Of several revisions of one
@@ -74,7 +75,7 @@ func Extend(base *schema.Schema, dirs ...string) (*schema.Schema, error) {
 			options.Implement = append(options.Implement, name)
 		}
 	}
-	return Modules(sources, options)
+	return withExpressionsChecked(Modules(sources, options))
 }
 
 // Replace compiles the modules in some folders alone, with all of their
@@ -84,7 +85,18 @@ func Replace(library *schema.Schema, dirs ...string) (*schema.Schema, error) {
 	if err != nil {
 		return nil, err
 	}
-	return Modules(sources, Options{Implement: added})
+	return withExpressionsChecked(Modules(sources, Options{Implement: added}))
+}
+
+// withExpressionsChecked reports a faulty when or must now, and not at the first edit that meets it.
+func withExpressionsChecked(s *schema.Schema, err error) (*schema.Schema, error) {
+	if err == nil {
+		err = xpath.CheckSchema(s)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return s, nil
 }
 
 // gather parses the texts of base and then the folders, whose modules it also names.

@@ -49,6 +49,8 @@ type Node struct {
 	Module *Module
 	// Children are the schema children, in the order of the modules.
 	Children []*Node
+	// Omitted names the data children that a feature or a deviation has removed.
+	Omitted []string
 
 	Keys    []*Node
 	Uniques [][]*Node
