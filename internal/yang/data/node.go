@@ -154,7 +154,6 @@ func gather(loose []*Node, duplicate func(*Node)) []*Node {
 	if !sorted {
 		loose = slices.DeleteFunc(slices.Clone(loose), (*Node).vacant)
 		slices.SortStableFunc(loose, func(a, b *Node) int { return a.Schema.Index - b.Schema.Index })
-		return gather(loose, duplicate)
 	}
 	children := make([]*Node, 0, distinct)
 	for len(loose) > 0 {

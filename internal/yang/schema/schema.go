@@ -108,6 +108,9 @@ func New(modules []*Module, topLevel []*Node) *Schema {
 	return s
 }
 
+// operationIndex sorts a notification or input after the data beside it.
+const operationIndex = 1 << 24
+
 // link derives the fields of n's subtree. dataParent is the nearest ancestor
 // that appears in instance data.
 func (s *Schema) link(n, dataParent *Node) {
@@ -137,6 +140,8 @@ func (s *Schema) link(n, dataParent *Node) {
 				c.Index = len(holder.DataChildren)
 				holder.DataChildren = append(holder.DataChildren, c)
 			}
+		case Notification, Input, Output:
+			c.Index = operationIndex + s.nodeCount
 		}
 		s.link(c, holder)
 	}

@@ -90,7 +90,7 @@ func (e *Evaluator) children(c *Cursor, s *step, f focus, visit func(*Cursor)) {
 		}
 		return
 	}
-	for _, childSchema := range c.Node.Schema.DataChildren {
+	for _, childSchema := range childSchemas(c.Node) {
 		if !s.matches(childSchema) {
 			continue
 		}
@@ -101,6 +101,16 @@ func (e *Evaluator) children(c *Cursor, s *step, f focus, visit func(*Cursor)) {
 			visit(c.Child(entry))
 		}
 	}
+}
+
+// childSchemas lists what n can hold: data, and the notification that it may be carrying.
+func childSchemas(n *data.Node) []*schema.Node {
+	if children := n.Children(); len(children) > 0 {
+		if last := children[len(children)-1].Schema; last.IsOperation() {
+			return append(slices.Clip(n.Schema.DataChildren), last)
+		}
+	}
+	return n.Schema.DataChildren
 }
 
 // instances visits a child, or each of its entries.
@@ -125,7 +135,7 @@ func (e *Evaluator) descendants(c *Cursor, s *step, visit func(*Cursor)) {
 		e.children(c, s, focus{}, visit)
 		return
 	}
-	for _, childSchema := range c.Node.Schema.DataChildren {
+	for _, childSchema := range childSchemas(c.Node) {
 		if e.mayLeadTo(childSchema, s) {
 			e.instances(c, e.child(c, childSchema), func(child *Cursor) {
 				if s.accepts(child) {
