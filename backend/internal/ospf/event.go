@@ -125,3 +125,10 @@ type LSAChange struct {
 	Key       packet.Key
 	Removed   bool
 }
+
+// InterfaceChange says that the state of an interface or of its neighbors may have
+// changed, timers and counters aside. The interface may have been removed.
+type InterfaceChange struct {
+	Area      packet.AreaID
+	Interface InterfaceRef
+}

@@ -150,7 +150,7 @@ func (n *neighbor) receiveHello(h *packet.Hello) {
 		n.setState(Init)
 		i.helloSoon()
 	}
-	if h.InterfaceID != n.interfaceID {
+	if h.InterfaceID != n.interfaceID || h.Priority != n.priority || h.DR != n.dr || h.BDR != n.bdr {
 		n.interfaceID = h.InterfaceID
 		i.in.touch(i)
 	}

@@ -33,7 +33,9 @@ type Output struct {
 	Listen     []Listen
 	Packets    []network.Packet
 	Events     []Event
+	// LSAChanges and Interfaces are filled only after WatchLSAs.
 	LSAChanges []LSAChange
+	Interfaces []InterfaceChange
 	// BootCount, if it is not 0, is to be stored before Packets are sent.
 	BootCount uint32
 	RouteOutput

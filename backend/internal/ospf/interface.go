@@ -102,6 +102,7 @@ func (i *iface) rebind() bool {
 	if b == i.binding {
 		return false
 	}
+	i.in.touch(i)
 	i.down()
 	if i.binding = b; b.downReason == "" {
 		i.up()
@@ -188,6 +189,9 @@ func (i *iface) settle() {
 	i.in.srInterfaceChanged(i)
 	i.in.describeInterface(i)
 	i.in.routeInterfaceChanged(i)
+	if i.in.journal.watchLSAs {
+		i.in.out.Interfaces = append(i.in.out.Interfaces, InterfaceChange{i.area.id, i.ref})
+	}
 }
 
 // speaks reports whether the interface sends and receives packets.

@@ -140,7 +140,7 @@ func (in *Instance) record(d *domain, e lsdb.Entry, changed bool) {
 	in.reportChange(d, e.LSA.Key, false)
 }
 
-// WatchLSAs turns Output.LSAChanges on or off.
+// WatchLSAs turns Output.LSAChanges and Output.Interfaces on or off.
 func (in *Instance) WatchLSAs(on bool) { in.journal.watchLSAs = on }
 
 func (in *Instance) reportChange(d *domain, key packet.Key, removed bool) {
