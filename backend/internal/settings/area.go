@@ -50,6 +50,7 @@ func (u *instanceUpdate) area(p *place, id packet.AreaID) config.Area {
 	area.DefaultCost = valueOr(in.DefaultCost, area.DefaultCost)
 	area.ExtendedLSAs = valueOr(in.ExtendedLsaSupport, u.after.config.ExtendedLSAs)
 	area.Ranges = u.ranges(p.child("ranges/range"), u.before.areas[id].Ranges, u.areaRange)
+	u.readBorder(p, in, &area)
 	return area
 }
 

@@ -72,7 +72,7 @@ func (u *update) readInstance(ospf *place, key InstanceKey) {
 	}
 	after := *before
 	in := &instanceUpdate{update: u, ospf: ospf, format: formatOf(ospf), before: before, after: &after, delta: InstanceChange{Key: key}}
-	if isNew || ospf.changed("areas") || u.next.routerID != u.previous.routerID {
+	if isNew || u.policiesChanged || ospf.changed("areas") || u.next.routerID != u.previous.routerID {
 		in.configure()
 	}
 	in.readAreas()
@@ -108,6 +108,7 @@ func (u *instanceUpdate) configure() {
 	c.NodeTags = slices.Sorted(maps.Keys(orZero(in.NodeTags).NodeTag))
 	readGracefulRestart(orZero(in.GracefulRestart), &c.GracefulRestart)
 	u.readSPFDelay(orZero(in.GetSpfControl().GetIETFSpfDelay()), &c.SPFDelay)
+	c.Routing = u.routing(in)
 	u.after.config, u.delta.Reconfigured = c, true
 }
 

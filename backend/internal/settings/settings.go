@@ -22,6 +22,7 @@ type Settings struct {
 	root      *data.Node
 	routerID  packet.RouterID
 	keyChains map[string][]config.Key
+	policies  policies
 	instances map[InstanceKey]*instance
 }
 
@@ -54,7 +55,8 @@ type update struct {
 
 	errorCount, warningCount int
 
-	changedChains map[string]bool
+	policiesChanged bool
+	changedChains   map[string]bool
 	// allAreas is filled in by linkUsers.
 	allAreas []linkUser
 }
@@ -72,6 +74,7 @@ func (s *Settings) Next(root *data.Node) (*Settings, Change, data.Errors) {
 	u.readLinks()
 	u.readKeyChains()
 	u.readRouterID()
+	u.readPolicies()
 	u.readProtocols()
 	return u.next, u.change, u.faults
 }
