@@ -89,7 +89,7 @@ func TestHelpingAPeerRestart(t *testing.T) {
 			peer.flags = []string{"-R"}
 		}
 		check(t, err)
-		y.await(y.read("yospf.log"), "outcome=in-progress")
+		y.await(y.read("yospf.log"), "helping a neighbor restart")
 		peer.kill()
 		peer.start()
 		y.await(y.read("yospf.log"), "outcome=completed")

@@ -5,6 +5,7 @@ package fabric
 
 import (
 	"encoding/binary"
+	"fmt"
 	"net"
 	"net/netip"
 	"slices"
@@ -23,41 +24,62 @@ const (
 
 // Fabric is a set of nodes and the segments between them.
 type Fabric struct {
-	mu    sync.RWMutex // guards every node, port and segment
-	nodes map[string]*Node
+	mu        sync.RWMutex // guards every node, port and segment
+	nodes     map[string]*Node
+	unplugged bool
 }
 
 // Endpoint names an interface of a node.
-type Endpoint struct{ Node, Interface string }
+type Endpoint struct{ Host, Interface string }
 
-// Segment is a cable between two interfaces, or a bridge between any number.
-type Segment struct {
-	Endpoints []Endpoint
-	// Bridged says that an interface keeps its carrier when another goes down.
-	Bridged bool
+// New returns an empty fabric.
+func New() *Fabric { return &Fabric{nodes: map[string]*Node{}} }
+
+// Node returns a router's network, which is made when first named. After
+// Close, a restarted router may use it again.
+func (f *Fabric) Node(name string) *Node {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.node(name)
 }
 
-// New builds a fabric. Each endpoint must name one of the nodes, and occur once.
-func New(nodes []string, segments []Segment) *Fabric {
-	f := &Fabric{nodes: make(map[string]*Node, len(nodes))}
-	for i, name := range nodes {
-		f.nodes[name] = newNode(f, uint16(i+1))
+func (f *Fabric) node(name string) *Node {
+	if f.nodes[name] == nil {
+		f.nodes[name] = newNode(f, uint16(len(f.nodes)+1))
 	}
-	for _, s := range segments {
-		joined := &segment{bridged: s.Bridged}
-		for _, end := range s.Endpoints {
-			p := f.nodes[end.Node].addPort(end.Interface)
-			p.segment = joined
-			joined.ports = append(joined.ports, p)
+	return f.nodes[name]
+}
+
+// Join makes a segment of new interfaces. On a bridged one, an interface keeps
+// its carrier when another goes down.
+func (f *Fabric) Join(bridged bool, ends ...Endpoint) error {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	for i, end := range ends {
+		if f.node(end.Host).byName[end.Interface] != nil || slices.Contains(ends[:i], end) {
+			return fmt.Errorf("%s already has an interface %q", end.Host, end.Interface)
 		}
-		joined.refresh()
 	}
-	return f
+	joined := &segment{bridged: bridged}
+	for _, end := range ends {
+		p := f.nodes[end.Host].addPort(end.Interface)
+		p.segment, joined.ports = joined, append(joined.ports, p)
+	}
+	joined.refresh()
+	return nil
 }
 
-// Node returns a router's network. After Close, a restarted router may use it
-// again.
-func (f *Fabric) Node(name string) *Node { return f.nodes[name] }
+// Unplug takes the carrier from every segment.
+func (f *Fabric) Unplug() {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.unplugged = true
+	for _, n := range f.nodes {
+		for _, p := range n.byName {
+			p.refresh()
+		}
+	}
+}
 
 type segment struct {
 	ports   []*port
@@ -84,10 +106,10 @@ type port struct {
 }
 
 func (p *port) hasCarrier() bool {
-	if p.segment == nil || p.segment.bridged {
-		return true
+	if p.segment == nil || p.node.fabric.unplugged {
+		return p.segment == nil
 	}
-	return !slices.ContainsFunc(p.segment.ports, func(end *port) bool { return !end.config.Enabled })
+	return p.segment.bridged || !slices.ContainsFunc(p.segment.ports, func(end *port) bool { return !end.config.Enabled })
 }
 
 // refresh derives the port's state from its configuration and its segment.

@@ -9,15 +9,14 @@ import (
 
 // line is a -- b -- bridge -- {c, d}.
 func line() *Fabric {
-	f := New([]string{"a", "b", "c", "d"}, []Segment{
-		{Endpoints: []Endpoint{{"a", "e1"}, {"b", "e1"}}},
-		{Endpoints: []Endpoint{{"b", "e2"}, {"c", "e1"}, {"d", "e1"}}, Bridged: true},
-	})
+	f := New()
+	_ = f.Join(false, Endpoint{"a", "e1"}, Endpoint{"b", "e1"})
+	_ = f.Join(true, Endpoint{"b", "e2"}, Endpoint{"c", "e1"}, Endpoint{"d", "e1"})
 	for end, address := range map[Endpoint]string{
 		{"a", "e1"}: "10.0.1.1/24", {"b", "e1"}: "10.0.1.2/24",
 		{"b", "e2"}: "10.0.2.2/24", {"c", "e1"}: "10.0.2.3/24", {"d", "e1"}: "10.0.2.4/24",
 	} {
-		n := f.Node(end.Node)
+		n := f.Node(end.Host)
 		n.Configure(network.LinkConfig{Name: end.Interface, Enabled: true, Addresses: []netip.Prefix{netip.MustParsePrefix(address)}})
 		_ = n.Listen(n.byName[end.Interface].index, network.IPv4, network.Unicast|network.AllSPFRouters)
 	}

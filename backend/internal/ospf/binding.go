@@ -35,6 +35,8 @@ func (i *iface) bind() binding {
 		return i.bindVirtual()
 	case i.link.Index == 0:
 		return binding{downReason: "the interface does not exist"}
+	case !i.link.Up && i.link.Fault != "":
+		return binding{downReason: i.link.Fault}
 	case !i.link.Up:
 		return binding{downReason: "the link is down"}
 	}
