@@ -74,6 +74,7 @@ func (s *Settings) Next(root *data.Node) (*Settings, Change, data.Errors) {
 	u.readLinks()
 	u.readKeyChains()
 	u.readRouterID()
+	u.checkRIBs()
 	u.readPolicies()
 	u.readProtocols()
 	return u.next, u.change, u.faults
@@ -81,7 +82,7 @@ func (s *Settings) Next(root *data.Node) (*Settings, Change, data.Errors) {
 
 func (u *update) readRouterID() {
 	routing := u.root.child("routing")
-	global := read[generated.Routing](u, routing, "control-plane-protocols", "segment-routing")
+	global := read[generated.Routing](u, routing, "control-plane-protocols", "ribs", "segment-routing")
 	u.next.routerID = u.routerID(routing.child("router-id"), global.RouterId)
 }
 

@@ -74,3 +74,22 @@ func (u *update) nextHop(p *place, link, gateway *string) rib.StaticNextHop {
 	}
 	return hop
 }
+
+// ribFamilies holds the RIBs that the system makes. Configuration may describe
+// them, but cannot add to them without the feature multiple-ribs (RFC 8349 5.2).
+var ribFamilies = map[string]string{
+	"ipv4": "ietf-ipv4-unicast-routing:ipv4-unicast",
+	"ipv6": "ietf-ipv6-unicast-routing:ipv6-unicast",
+}
+
+func (u *update) checkRIBs() {
+	for p := range u.root.child("routing/ribs/rib").changes(false) {
+		switch family, exists := ribFamilies[p.key]; {
+		case p.node == nil:
+		case !exists:
+			u.refuse(p, "the router has just two RIBs, named ipv4 and ipv6")
+		case p.child("address-family").node.Value() != family:
+			u.refuse(p.child("address-family"), "address-family of this RIB is %s", family)
+		}
+	}
+}

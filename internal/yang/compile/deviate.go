@@ -2,6 +2,7 @@ package compile
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/yospf/yospf/internal/yang/schema"
 )
@@ -29,6 +30,7 @@ func (c *compiler) applyDeviations() {
 }
 
 func (c *compiler) deviate(n *node, deviate *Statement) {
+	c.checkApplicable(n, deviate)
 	switch deviate.Argument {
 	case "not-supported":
 		n.removed = true
@@ -51,11 +53,25 @@ func (c *compiler) deviate(n *node, deviate *Statement) {
 	case "delete":
 		for _, s := range deviate.Children {
 			i := slices.IndexFunc(n.properties, func(p *Statement) bool { return p.Keyword == s.Keyword && p.Argument == s.Argument })
+			if !slices.Contains([]string{"default", "must", "unique", "units"}, s.Keyword) {
+				c.fail(s, "deviate delete cannot remove a %s", s.Keyword)
+				continue
+			}
 			if i < 0 {
 				c.fail(s, "%s has no %s %q to delete", n.name, s.Keyword, s.Argument)
 				continue
 			}
 			n.properties = slices.Delete(slices.Clone(n.properties), i, i+1)
+		}
+	}
+}
+
+// checkApplicable reports the properties in a deviate or refine that the node's kind does not have.
+func (c *compiler) checkApplicable(n *node, change *Statement) {
+	allowed := strings.Fields(strings.ReplaceAll(substatements[n.kind.String()], "!", ""))
+	for _, s := range change.Children {
+		if !strings.Contains(s.Keyword, ":") && !slices.Contains(allowed, s.Keyword) {
+			c.fail(s, "%s %s cannot have a %s", n.kind, n.name, s.Keyword)
 		}
 	}
 }

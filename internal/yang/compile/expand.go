@@ -91,6 +91,7 @@ func (c *compiler) expandUses(uses *Statement, m *module) []*node {
 	}
 	for refine := range uses.all("refine") {
 		if target := c.find(holder, refine, refine.Argument, m); target != nil {
+			c.checkApplicable(target, refine)
 			target.refine(refine)
 		} else {
 			c.missing(refine)

@@ -7,7 +7,8 @@ import (
 
 // ForGoyang prints a module in a form that goyang's own resolver takes without
 // loss: each augment inside a uses becomes a top-level one. Deviations are left
-// out, as is whatever omit selects.
+// out, as is whatever omit selects. So are restrictions of an enumeration, which
+// ygot would apply to every user of the typedef.
 func ForGoyang(module *Statement, omit func(*Statement) bool) (string, error) {
 	var hoisted []*Statement
 	var fault error
@@ -17,6 +18,7 @@ func ForGoyang(module *Statement, omit func(*Statement) bool) (string, error) {
 		for _, child := range s.Children {
 			switch {
 			case child.Keyword == "deviation" || omit(child):
+			case child.Keyword == "enum" && s.Argument != "enumeration":
 			case child.Keyword == "augment" && s.Keyword == "uses":
 				augment := clone(child)
 				var absolute bool

@@ -5,6 +5,7 @@ import (
 	"iter"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/openconfig/goyang/pkg/yang"
 )
@@ -25,7 +26,11 @@ type Statement struct {
 // dropped, every case is explicit, and known errors in published modules are
 // corrected. Errors and locations carry the file name.
 func Parse(file, text string) (*Statement, error) {
-	parsed, err := yang.Parse(strings.ReplaceAll(strings.TrimPrefix(text, "\uFEFF"), "\r\n", "\n"), file)
+	text = strings.TrimPrefix(text, "\uFEFF")
+	if !utf8.ValidString(text) {
+		return nil, fmt.Errorf("%s: a YANG file must be UTF-8 (RFC 7950 6)", file)
+	}
+	parsed, err := yang.Parse(strings.ReplaceAll(text, "\r\n", "\n"), file)
 	if err != nil {
 		return nil, err
 	}
