@@ -1,0 +1,169 @@
+package filter
+
+import (
+	"regexp"
+	"strings"
+	"sync"
+
+	"github.com/yospf/yospf/internal/yang/data"
+	"github.com/yospf/yospf/internal/yang/schema"
+	"github.com/yospf/yospf/internal/yang/xpath"
+)
+
+// XPath compiles an XPath filter. A name without a prefix matches in any module.
+func XPath(s *schema.Schema, text string, prefixes schema.Prefixes) (*Filter, error) {
+	compiled, err := xpath.Compile(text, prefixes, nil)
+	if err != nil {
+		return nil, data.Errorf(data.InvalidValue, "the XPath filter is not valid: %v", err)
+	}
+	if root := plainPaths(s, text, prefixes); root != nil {
+		return &Filter{root: root}, nil
+	}
+	return &Filter{expression: &expression{s, compiled}}, nil
+}
+
+const namePattern = `(?:([A-Za-z_][\w.-]*):)?([A-Za-z_][\w.-]*)`
+
+var (
+	stepSyntax      = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^/` + namePattern + `\s*`) })
+	predicateSyntax = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`^\[\s*` + namePattern + `\s*=\s*(?:'([^']*)'|"([^"]*)")\s*\]\s*`)
+	})
+)
+
+// plainPaths returns selectors for an expression of the usual form,
+// /a/b[leaf='value']/c | ..., or else nil. Unlike an evaluation, selectors
+// stream their result, and know which changes cannot affect it.
+func plainPaths(s *schema.Schema, text string, prefixes schema.Prefixes) *selector {
+	root := &selector{}
+	at, parent := root, s.Root
+	for text = schema.TrimSpace(text); ; {
+		if step := stepSyntax().FindStringSubmatch(text); step != nil {
+			if parent = onlyChild(parent, step[1], step[2], prefixes); parent == nil {
+				return nil
+			}
+			next := &selector{schema: parent}
+			at.children = append(at.children, next)
+			at, text = next, text[len(step[0]):]
+			continue
+		}
+		if at == root {
+			return nil
+		}
+		if predicate := predicateSyntax().FindStringSubmatch(text); predicate != nil {
+			leaf := onlyChild(parent, predicate[1], predicate[2], prefixes)
+			if leaf == nil || !leaf.HasValue() {
+				return nil
+			}
+			value, _, fault := leaf.Type.Parse(predicate[3]+predicate[4], prefixes, schema.AnyKind)
+			if fault != nil {
+				return nil
+			}
+			at.tests, text = append(at.tests, test{leaf, value}), text[len(predicate[0]):]
+			continue
+		}
+		if at.whole = true; text == "" {
+			return root
+		}
+		if !strings.HasPrefix(text, "|") {
+			return nil
+		}
+		at, parent, text = root, s.Root, schema.TrimSpace(text[1:])
+	}
+}
+
+// onlyChild returns the child that a name test matches, or nil if there are none or several.
+func onlyChild(parent *schema.Node, prefix, name string, prefixes schema.Prefixes) (only *schema.Node) {
+	for _, c := range instanceChildren(parent) {
+		if c.Name == name && (prefix == "" || prefixes.Resolve(prefix) == c.Module) {
+			if only != nil {
+				return nil
+			}
+			only = c
+		}
+	}
+	return only
+}
+
+type expression struct {
+	schema   *schema.Schema
+	compiled *xpath.Expr
+}
+
+func (x *expression) holds(root *data.Node) bool {
+	holds, err := xpath.Test(x.schema, x.compiled, root)
+	return err == nil && holds
+}
+
+func (x *expression) apply(root *data.Node, shape Shape) (*data.Node, error) {
+	if !x.compiled.SelectsNodes() {
+		return nil, data.Errorf(data.InvalidValue, "an XPath filter must select nodes, and this one yields a number, string or boolean")
+	}
+	cursors, err := xpath.Select(x.schema, x.compiled, root)
+	if err != nil {
+		return nil, err
+	}
+	top := &branch{node: root}
+	for _, c := range cursors {
+		top.find(c).selected = true
+	}
+	return top.build(shape, data.OriginUnknown), nil
+}
+
+// branch is a selected node, or an ancestor of one.
+type branch struct {
+	node     *data.Node
+	selected bool
+	children []*branch
+	index    map[identity]*branch
+}
+
+// identity tells the children of a node apart. Entries without keys have only their address.
+type identity struct {
+	step    data.Step
+	keyless *data.Node
+}
+
+func (b *branch) find(c *xpath.Cursor) *branch {
+	if c.Parent == nil {
+		return b
+	}
+	parent, id := b.find(c.Parent), identity{step: c.Node.Step()}
+	if s := c.Node.Schema; s.Kind == schema.List && len(s.Keys) == 0 {
+		id.keyless = c.Node
+	}
+	found := parent.index[id]
+	if found == nil {
+		if parent.index == nil {
+			parent.index = map[identity]*branch{}
+		}
+		found = &branch{node: c.Node}
+		parent.index[id], parent.children = found, append(parent.children, found)
+	}
+	return found
+}
+
+func (b *branch) build(shape Shape, inherited data.Origin) *data.Node {
+	var whole *data.Node
+	if b.selected {
+		if whole = shape.trim(b.node, inherited); shape.MaxDepth == 0 {
+			return whole
+		}
+	}
+	inherited = originOf(b.node, inherited)
+	var children []*data.Node
+	for _, c := range b.children {
+		// An entry may have its origin from its collection.
+		origin := originOf(b.node.Child(c.node.Schema), inherited)
+		if built := c.build(shape, origin); !built.IsEmpty() {
+			children = append(children, built.WithOrigin(originOf(built, origin)))
+		}
+	}
+	if children == nil {
+		return whole
+	}
+	for _, key := range b.node.Schema.Keys {
+		children = append(children, b.node.Child(key))
+	}
+	return data.Overlay(b.node.WithChildren(children...), whole)
+}

@@ -1,0 +1,118 @@
+package store
+
+import (
+	"encoding/binary"
+	"slices"
+
+	"github.com/yospf/yospf/internal/yang/data"
+)
+
+// This file notes where on-change subscriptions must look again. It reads no data.
+
+// dirtySet is a set of paths, in the order in which they were added.
+type dirtySet struct {
+	paths []data.Path
+	seen  map[string]bool
+}
+
+func (d *dirtySet) add(path data.Path) {
+	if d.seen[""] {
+		return // the root covers everything
+	}
+	var key []byte
+	for _, step := range path {
+		key = binary.AppendUvarint(binary.AppendUvarint(key, uint64(step.Schema.ID)), uint64(len(step.Key)))
+		key = append(key, step.Key...)
+	}
+	if d.seen == nil || len(path) == 0 {
+		*d = dirtySet{seen: map[string]bool{}}
+	}
+	if !d.seen[string(key)] {
+		d.seen[string(key)] = true
+		d.paths = append(d.paths, slices.Clone(path))
+	}
+}
+
+// mark is called with the hub's lock held.
+func (sub *subscription) mark(d Datastore, path data.Path) {
+	if !sub.terms.follows(d) || sub.suspended {
+		return
+	}
+	if reach, affected := sub.terms.filter.Reach(path); affected {
+		sub.dirty.add(reach)
+		sub.session.inbox.signal()
+	}
+}
+
+// Watched implements Events.
+func (st *Store) Watched() bool { return st.hub.watching.Load() > 0 }
+
+// StateChanged implements Events.
+func (st *Store) StateChanged(paths ...data.Path) {
+	if st.Watched() {
+		st.changed(Operational, paths)
+	}
+}
+
+func (st *Store) changed(d Datastore, paths []data.Path) {
+	st.hub.mu.Lock()
+	defer st.hub.mu.Unlock()
+	for _, sub := range st.hub.subscriptions {
+		if !sub.terms.follows(d) {
+			continue
+		}
+		behind := len(sub.dirty.paths) > 0
+		for _, path := range paths {
+			sub.mark(d, path)
+			switch {
+			case len(sub.dirty.paths) <= st.limits.QueuedNotifications:
+			case behind:
+				st.suspend(sub)
+			default: // one great change is not the receiver's fault
+				sub.dirty.add(nil)
+			}
+		}
+	}
+}
+
+func (st *Store) followed(d Datastore) bool {
+	st.hub.mu.Lock()
+	defer st.hub.mu.Unlock()
+	return slices.ContainsFunc(st.hub.subscriptions, func(sub *subscription) bool { return sub.terms.follows(d) })
+}
+
+// snapshotChanged passes on all that differs between two snapshots.
+func (st *Store) snapshotChanged(old, next *snapshot) {
+	if st.hub.total.Load() == 0 {
+		return
+	}
+	for d := Running; d <= Operational; d++ {
+		if !st.followed(d) {
+			continue
+		}
+		var paths []data.Path
+		for _, change := range data.Diff(old.config(d), next.config(d)) {
+			path := change.Path
+			if d == Operational && !path.Last().Entry && len(path) > 1 {
+				// Through when and choice, a node decides which defaults around it are in use.
+				for path = path[:len(path)-1]; len(path) > 1 && !path.Last().Entry; {
+					path = path[:len(path)-1]
+				}
+			}
+			paths = append(paths, path)
+		}
+		if old.policy != next.policy {
+			paths = []data.Path{nil} // RFC 8641 3.9: what is now hidden is reported as deleted
+		}
+		st.changed(d, paths)
+	}
+	if old.locks != next.locks {
+		st.ownStateChanged(monitoringPath)
+	}
+	if old.version != next.version {
+		st.ownStateChanged(historyPath)
+	}
+	if old.running.Get(filtersPath) != next.running.Get(filtersPath) {
+		st.filtersChanged(next.running)
+	}
+}
