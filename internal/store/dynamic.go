@@ -151,6 +151,7 @@ func (st *Store) terminate(sub *subscription, reason string) {
 func (s *Session) deleteSubscription(input *data.Node) error {
 	return s.store.withSubscription(input, s, subscribed+"no-such-subscription", func(sub *subscription) error {
 		s.store.remove(sub)
+		sub.deleted.Store(true)
 		s.inbox.queue = slices.DeleteFunc(s.inbox.queue, func(item queued) bool { return item.subscription == sub })
 		return nil
 	})

@@ -16,7 +16,13 @@ type Notification struct {
 	Tree *data.Node
 	// Complete stands, without a Tree, for RFC 5277's <notificationComplete>.
 	Complete bool
+
+	from *subscription
 }
+
+// Withdrawn reports whether the receiver has since deleted the subscription.
+// Nothing of it may be sent after the reply to that (RFC 8639 2.4.4).
+func (n Notification) Withdrawn() bool { return n.from != nil && n.from.deleted.Load() }
 
 // inbox is what waits for one session. The hub's lock guards it.
 type inbox struct {
@@ -57,12 +63,13 @@ func (s *Session) NextNotification(ctx context.Context) (Notification, error) {
 		if s.ended() {
 			return Notification{}, errEnded()
 		}
-		work, wakeAt := s.nextJob(time.Now())
+		work, from, wakeAt := s.nextJob(time.Now())
 		if work == nil {
 			s.wait(ctx, wakeAt)
 		} else if n := work(); n != nil {
 			s.Count(outNotification)
 			s.store.counters.notifications.Add(1)
+			n.from = from
 			return *n, nil
 		}
 	}
@@ -84,8 +91,8 @@ func (s *Session) wait(ctx context.Context, until time.Time) {
 	}
 }
 
-// nextJob returns what to do now, or else when to look again.
-func (s *Session) nextJob(now time.Time) (work job, wakeAt time.Time) {
+// nextJob returns what to do now and for which subscription, or else when to look again.
+func (s *Session) nextJob(now time.Time) (work job, from *subscription, wakeAt time.Time) {
 	st, in := s.store, &s.inbox
 	st.hub.mu.Lock()
 	defer st.hub.mu.Unlock()
@@ -102,12 +109,14 @@ func (s *Session) nextJob(now time.Time) (work job, wakeAt time.Time) {
 	}
 	for range len(in.subscriptions) + 1 {
 		if in.turn = (in.turn + 1) % (len(in.subscriptions) + 1); in.turn < len(in.subscriptions) {
-			work = s.updateJob(in.subscriptions[in.turn], now)
+			from = in.subscriptions[in.turn]
+			work = s.updateJob(from, now)
 		} else if len(in.queue) > 0 {
+			from = in.queue[0].subscription
 			work = s.dequeue()
 		}
 		if work != nil {
-			return work, now
+			return work, from, now
 		}
 	}
 	for _, sub := range in.subscriptions {
@@ -117,7 +126,7 @@ func (s *Session) nextJob(now time.Time) (work job, wakeAt time.Time) {
 			}
 		}
 	}
-	return nil, wakeAt
+	return nil, nil, wakeAt
 }
 
 func (s *Session) dequeue() job {

@@ -35,6 +35,7 @@ type subscription struct {
 	// legacy marks one from <create-subscription>, which has no ID for its receiver.
 	legacy         bool
 	sent, excluded atomic.Uint64
+	deleted        atomic.Bool
 
 	// Guarded by the hub.
 	terms            *terms
