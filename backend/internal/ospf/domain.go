@@ -128,6 +128,9 @@ func (in *Instance) contentChanged(d *domain, before, after lsdb.Entry) {
 	if changed.AdvRouter != in.config.RouterID {
 		in.touchDependents(d, changed.Key)
 	}
+	if changed.Kind == packet.KindRouter || changed.Kind == packet.KindNetwork {
+		in.checkRestartSoon()
+	}
 	if in.routeLSAChanged(d, old, current) {
 		in.igpEvent(d, changed)
 	}

@@ -3,6 +3,7 @@ package ospf
 import (
 	"slices"
 
+	"github.com/yospf/yospf/backend/internal/config"
 	"github.com/yospf/yospf/backend/internal/lsdb"
 	"github.com/yospf/yospf/backend/internal/packet"
 )
@@ -28,7 +29,9 @@ func (i *iface) graceInstalled(e lsdb.Entry) {
 	}
 	end := e.Reaches(uint16(min(grace.Period, maxGracePeriod)))
 	if !n.helping {
-		if n.state != Full || end <= in.now || !in.config.GracefulRestart.Helper || in.Restarting() || n.missesChanges() {
+		// A hybrid network also has links between routers that are only in 2-Way.
+		linked := n.state == Full || n.state == TwoWay && i.kind == config.Hybrid
+		if !linked || end <= in.now || !in.config.GracefulRestart.Helper || in.Restarting() || n.missesChanges() {
 			return
 		}
 		n.helping = true

@@ -30,9 +30,9 @@ type Options struct {
 // Output is what the owner has to do after Run. Its slices are the owner's.
 type Output struct {
 	// Listen is to be applied before Packets are sent.
-	Listen     []Listen
-	Packets    []network.Packet
-	Events     []Event
+	Listen  []Listen
+	Packets []network.Packet
+	Events  []Event
 	// LSAChanges and Interfaces are filled only after WatchLSAs.
 	LSAChanges []LSAChange
 	Interfaces []InterfaceChange

@@ -73,7 +73,7 @@ func (in *Instance) heldForRestart(key packet.Key) bool {
 
 func (in *Instance) checkRestartSoon() {
 	if in.restart.active {
-		in.timers.setBy(&in.restart.timer, in.now+helloGap)
+		in.timers.setBy(&in.restart.timer, in.now)
 	}
 }
 
