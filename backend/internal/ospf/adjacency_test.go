@@ -324,3 +324,16 @@ func TestTTLSecurity(t *testing.T) {
 		expect(s, "drops of a packet from two hops away", a.Status().Dropped[ospf.TTLTooLow]-before, 1)
 	})
 }
+
+func TestSlaveDoesNotWaitForEverAfterADelayedOpening(t *testing.T) {
+	inBothVersions(t, func(s *scenario) {
+		slave, master := s.pair()
+		s.converge()
+		s.Faults.Loss = 1
+		slave.Router.Receive(s.forge(master, slave, &packet.DatabaseDescription{Flags: packet.DDInit | packet.DDMore | packet.DDMaster}))
+		s.pass(time.Millisecond)
+		s.Faults.Loss = 0
+		expectAll(s, "states", []ospf.NeighborState{neighbor(slave, master).State, neighbor(master, slave).State}, ospf.Exchange, ospf.Full)
+		s.converge()
+	})
+}

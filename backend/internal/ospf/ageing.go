@@ -86,7 +86,7 @@ func (in *Instance) reap() {
 	in.ageing.reapable = nil
 	for _, ref := range candidates {
 		d, key := ref.domain, ref.key
-		if _, dying := d.dying[key]; dying && !in.awaitsAcknowledgment(d, key) {
+		if _, dying := d.dying[key]; dying && !in.awaitsAcknowledgment(d, key) && !d.awaitsSuccessor(key) {
 			in.discard(d, key)
 			in.queueWish(d, key, in.now)
 		}
@@ -102,4 +102,16 @@ func (in *Instance) awaitsAcknowledgment(d *domain, key packet.Key) bool {
 		}
 	}
 	return false
+}
+
+// awaitsSuccessor reports whether the router is about to originate the LSA again, and so
+// needs its sequence number. Were it to start afresh, copies of the flushed instance that
+// are still on their way would flush the new one too, again and again.
+func (d *domain) awaitsSuccessor(key packet.Key) bool {
+	w := d.wishes[key]
+	if w == nil || w.withdraw {
+		return false
+	}
+	e, _ := d.db.Get(key)
+	return e.LSA.Sequence != packet.MaxSequence
 }

@@ -30,7 +30,10 @@ type ddHeader struct {
 	sequence uint32
 }
 
-const ddNegotiation = packet.DDInit | packet.DDMore | packet.DDMaster
+const (
+	ddNegotiation = packet.DDInit | packet.DDMore | packet.DDMaster
+	slavePatience = 8 // retransmission intervals
+)
 
 // startExchange enters ExStart, which is also the answer to SeqNumberMismatch and BadLSReq.
 func (n *neighbor) startExchange() {
@@ -65,8 +68,21 @@ func (n *neighbor) sendDescription() {
 	i := n.iface
 	n.sentAt = i.in.now
 	i.send(n.lastSent, n.destination())
-	if n.master {
+	switch {
+	case n.master:
 		i.in.timers.set(&n.ddTimer, i.in.now+i.config.RetransmitInterval)
+	case n.state == Exchange:
+		i.in.timers.set(&n.ddTimer, i.in.now+max(i.config.DeadInterval, slavePatience*i.config.RetransmitInterval))
+	}
+}
+
+// descriptionOverdue retransmits as master. RFC 2328 gives the slave no timer, but one
+// that took a delayed packet for the start of an exchange would then wait for ever.
+func (n *neighbor) descriptionOverdue() {
+	if n.master {
+		n.sendDescription()
+	} else {
+		n.restartExchange("the master has fallen silent")
 	}
 }
 
@@ -147,7 +163,6 @@ func (n *neighbor) negotiate(dd *packet.DatabaseDescription) bool {
 	switch {
 	case opening && n.id > in.config.RouterID:
 		n.master = false
-		in.timers.stop(&n.ddTimer)
 	case dd.Flags&(packet.DDInit|packet.DDMaster) == 0 && dd.Sequence == n.ddSequence && n.id < in.config.RouterID:
 	default:
 		// The slave has only now reached ExStart, and so has ignored our opening.

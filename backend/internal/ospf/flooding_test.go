@@ -350,3 +350,15 @@ func TestRFC8405_5_4_BackOff(t *testing.T) {
 		expect(s, "logged triggers", len(last.Triggers), 2)
 	})
 }
+
+func TestRFC2328_13_4_SuccessorOfAFlushedInstanceIsNewer(t *testing.T) {
+	inBothVersions(t, func(s *scenario) {
+		a, b := s.pair()
+		s.converge()
+		setCost(a, 3)
+		s.pass(100 * time.Millisecond)
+		s.inject(b, a, s.lsa(s.routerKey(a.Router), 100, &packet.RouterLSA{}).WithAge(packet.MaxAge))
+		s.converge()
+		expect(s, "sequence", s.routerLSA(b.Router, a.Router).LSA.Sequence, 101)
+	})
+}

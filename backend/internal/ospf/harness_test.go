@@ -16,7 +16,7 @@ import (
 
 // A scenario is a simulated network whose routers all speak one format.
 type scenario struct {
-	*testing.T
+	testing.TB
 	*simulated.Network
 	format packet.Format
 }

@@ -66,7 +66,7 @@ func (i *iface) neighborFor(id packet.RouterID, source netip.Addr) *neighbor {
 	n := &neighbor{iface: i, id: id, address: source, state: Down, since: i.in.wall}
 	n.ddSequence = uint32(i.in.wall.UnixMilli())
 	n.deadTimer.fire = n.expire
-	n.ddTimer.fire = n.sendDescription
+	n.ddTimer.fire = n.descriptionOverdue
 	n.requestTimer.fire = n.sendRequest
 	n.retransmitTimer.fire = n.retransmit
 	n.graceTimer.fire = func() { n.stopHelping(RestartTimedOut) }

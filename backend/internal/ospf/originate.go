@@ -122,6 +122,7 @@ func (in *Instance) fulfil(d *domain, key packet.Key, w *wish) bool {
 		return false
 	case w.withdraw:
 		in.flush(d, current)
+		in.mayReap(d, key)
 		return true
 	case w.metBy(current):
 		return true
@@ -164,6 +165,7 @@ func (in *Instance) flushOwn(d *domain) {
 	d.wishes = nil
 	for _, e := range in.ownEntries(d) {
 		in.flush(d, e)
+		in.mayReap(d, e.LSA.Key)
 	}
 }
 
