@@ -49,10 +49,12 @@ func (c *checker) present(parent *xpath.Cursor, child *data.Node, deep bool) {
 		return
 	}
 	visit := func(n *data.Node) {
-		at := parent.Child(n)
-		c.instance(at)
-		if deep && !n.Schema.HasValue() {
-			c.subtree(at)
+		if p := c.plan(n.Schema); p.constrained || deep && !p.freeInside {
+			at := parent.Child(n)
+			c.instance(at)
+			if deep {
+				c.subtree(at)
+			}
 		}
 	}
 	if !child.IsCollection() {

@@ -10,6 +10,10 @@ import (
 type plan struct {
 	// free is set when nothing at or below the node has a constraint.
 	free bool
+	// freeInside is the same for what is below it.
+	freeInside bool
+	// constrained is set when the node has a must, or refers to another.
+	constrained bool
 	// mattersWhenAbsent is set for a mandatory node, and for a default or
 	// non-presence container that has constraints on it or in it.
 	mattersWhenAbsent bool
@@ -33,27 +37,27 @@ func (c *checker) plan(s *schema.Node) *plan {
 }
 
 func (c *checker) makePlan(s *schema.Node) *plan {
-	p := &plan{choices: choicesIn(s)}
-	constrained := len(s.Must) > 0 || refers(s)
-	p.free = !constrained && len(s.When) == 0 && len(s.Uniques) == 0 && s.MinElements == 0 && s.MaxElements == 0 &&
-		len(p.choices) == 0 && (s.Parent == nil || s.Parent.Kind != schema.Case)
+	p := &plan{choices: choicesIn(s), constrained: len(s.Must) > 0 || refers(s)}
+	p.freeInside = len(p.choices) == 0
 	for _, child := range s.DataChildren {
 		if s.Config && !child.Config {
 			continue
 		}
 		below := c.plan(child)
-		p.free = p.free && below.free && !below.mattersWhenAbsent
+		p.freeInside = p.freeInside && below.free && !below.mattersWhenAbsent
 		if below.mattersWhenAbsent && !child.IsKey {
 			p.missed = append(p.missed, child)
 		}
 	}
+	p.free = p.freeInside && !p.constrained && len(s.When) == 0 && len(s.Uniques) == 0 && s.MinElements == 0 && s.MaxElements == 0 &&
+		(s.Parent == nil || s.Parent.Kind != schema.Case)
 	if s.IsImplicit() {
-		p.mattersWhenAbsent = constrained || len(p.missed) > 0
+		p.mattersWhenAbsent = p.constrained || len(p.missed) > 0
 		for _, choice := range p.choices {
 			p.mattersWhenAbsent = p.mattersWhenAbsent || choice.Mandatory
 		}
 	} else {
-		p.mattersWhenAbsent = s.Mandatory || s.MinElements > 0 || constrained && len(s.Defaults) > 0
+		p.mattersWhenAbsent = s.Mandatory || s.MinElements > 0 || p.constrained && len(s.Defaults) > 0
 	}
 	return p
 }

@@ -47,7 +47,7 @@ func explain(err *data.Error, conjunction string, why xpath.Explanation) *data.E
 func (c *checker) reportWhen(parent *xpath.Cursor, child *data.Node, condition *xpath.Condition) {
 	c.report(parent, func() *data.Error {
 		s := child.Schema
-		why := c.Explain(condition.Expr, xpath.WhenContext(parent, s, condition))
+		why := c.ExplainWhen(parent, condition)
 		err := data.Errorf(data.UnknownElement, "%s is allowed only when %s", s.Name, why.Need)
 		if why.Need == "" {
 			err.Message = s.Name + " is not allowed here, because its when condition is false"

@@ -8,13 +8,13 @@ import (
 	"github.com/yospf/yospf/internal/yang/schema"
 )
 
-// WhenContext returns the context node of a condition on parent's child s.
-func WhenContext(parent *Cursor, s *schema.Node, c *Condition) *Cursor {
+// context returns the context node of a condition on a child of parent.
+func (c *Condition) context(parent *Cursor) *Cursor {
 	if c.Source.OnParent {
 		return parent
 	}
 	// RFC 7950 7.21.5: a dummy node, with no value and no children.
-	return parent.Child(&data.Node{Schema: s})
+	return parent.Child(c.dummy)
 }
 
 // FalseWhen returns the condition that forbids parent to have a child s, or nil.
@@ -26,7 +26,7 @@ func (e *Evaluator) FalseWhen(parent *Cursor, s *schema.Node) *Condition {
 	e.deciding = append(e.deciding, s)
 	defer func() { e.deciding = e.deciding[:len(e.deciding)-1] }()
 	for i := range conditions {
-		if c := &conditions[i]; !e.Holds(c.Expr, WhenContext(parent, s, c)) {
+		if c := &conditions[i]; !e.Holds(c.Expr, c.context(parent)) {
 			return c
 		}
 	}

@@ -22,7 +22,7 @@ type Evaluator struct {
 	defaults bool
 	budget   int
 
-	truths   map[*Expr]bool
+	verdicts map[*Expr]*verdict
 	absolute map[*path][]*Cursor
 	targets  map[targetKey]map[string][]*Cursor
 	leadsTo  map[leadKey]bool
@@ -87,17 +87,32 @@ func start(x *Expr, c *Cursor) focus {
 
 func (e *Evaluator) run(x *Expr, c *Cursor) value { return x.root.eval(e, start(x, c)) }
 
-// Holds evaluates an expression as a condition.
+// verdict is an expression's last result, and the ancestor that decided it.
+type verdict struct {
+	ancestor *Cursor
+	truth    bool
+}
+
+// Holds evaluates an expression as a condition. One that looks only above a
+// list is evaluated once, not once for each entry.
 func (e *Evaluator) Holds(x *Expr, c *Cursor) bool {
-	if !x.contextFree {
+	if x.climb == 0 {
 		return e.run(x, c).bool()
 	}
-	truth, known := e.truths[x]
-	if !known {
-		truth = e.run(x, c).bool()
-		remember(&e.truths, x, truth)
+	ancestor := c
+	for level := 0; level < x.climb && ancestor.Parent != nil; level++ {
+		ancestor = ancestor.Parent
 	}
-	return truth
+	last := e.verdicts[x]
+	if last == nil {
+		last = &verdict{}
+		remember(&e.verdicts, x, last)
+	}
+	// Climbing past the root finds nothing, so nodes at different depths can differ.
+	if last.ancestor != ancestor || ancestor.Parent == nil && x.climb != math.MaxInt {
+		*last = verdict{ancestor, e.run(x, c).bool()}
+	}
+	return last.truth
 }
 
 func remember[K comparable, V any](m *map[K]V, key K, v V) {
@@ -155,6 +170,13 @@ func (c *call) eval(e *Evaluator, f focus) value {
 }
 
 func (p *path) eval(e *Evaluator, f focus) value {
+	if p.start == nil && !p.absolute {
+		c, rest := e.shortcut(f.node, p.steps)
+		if c == nil {
+			return value{}
+		}
+		return ofNodes(e.walk([]*Cursor{c}, rest, f))
+	}
 	if nodes, known := e.absolute[p]; known {
 		return ofNodes(nodes)
 	}
@@ -163,6 +185,31 @@ func (p *path) eval(e *Evaluator, f focus) value {
 		remember(&e.absolute, p, nodes)
 	}
 	return ofNodes(nodes)
+}
+
+// shortcut takes the leading steps that select at most one node, which in a
+// module's expressions is usually all of them, without building node-sets.
+func (e *Evaluator) shortcut(c *Cursor, steps []step) (*Cursor, []step) {
+	for ; len(steps) > 0 && c != nil && e.spend(1); steps = steps[1:] {
+		s := &steps[0]
+		if s.isUp() {
+			c = c.Parent
+			continue
+		}
+		if s.axis != axisChild || s.module == nil || s.predicates != nil {
+			break
+		}
+		child := c.Node.Schema.Child(s.module, s.name)
+		if child == nil || child.IsCollection() {
+			break
+		}
+		n := e.child(c, child)
+		if n == nil {
+			return nil, nil
+		}
+		c = c.Child(n)
+	}
+	return c, steps
 }
 
 func (p *path) origin(e *Evaluator, f focus) []*Cursor {

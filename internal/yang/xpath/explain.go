@@ -29,6 +29,11 @@ func (e *Evaluator) Explain(x *Expr, c *Cursor) Explanation {
 	return Explanation{Need: need, Found: strings.Join(w.facts, ", and "), Cites: w.cites}
 }
 
+// ExplainWhen is Explain for the condition that FalseWhen returned.
+func (e *Evaluator) ExplainWhen(parent *Cursor, c *Condition) Explanation {
+	return e.Explain(c.Expr, c.context(parent))
+}
+
 type wording struct {
 	e      *Evaluator
 	focus  focus

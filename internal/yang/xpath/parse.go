@@ -23,7 +23,11 @@ func Compile(text string, prefixes schema.Prefixes, unprefixed *schema.Module) (
 	if p.err != nil {
 		return nil, p.err
 	}
-	return &Expr{Text: text, root: root, prefixes: prefixes, contextFree: usesOf(root) == 0}, nil
+	x := &Expr{Text: text, root: root, prefixes: prefixes}
+	if usesOf(root)&usesCurrent == 0 {
+		x.climb = climbOf(root)
+	}
+	return x, nil
 }
 
 // SelectsNodes reports whether the result is a node-set, as that of a filter must be.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"sync/atomic"
 
+	"github.com/yospf/yospf/internal/yang/data"
 	"github.com/yospf/yospf/internal/yang/schema"
 )
 
@@ -22,6 +23,7 @@ type Rules struct {
 type Condition struct {
 	*Expr
 	Source *schema.When
+	dummy  *data.Node
 }
 
 // Constraint is a compiled must.
@@ -59,7 +61,7 @@ func compileRules(s *schema.Node) *Rules {
 	for owner := s; owner == s || owner != nil && (owner.Kind == schema.Case || owner.Kind == schema.Choice); owner = owner.Parent {
 		for i := range owner.When {
 			if x := compile(owner.When[i].Expr, owner); x != nil {
-				r.When = append(r.When, Condition{x, &owner.When[i]})
+				r.When = append(r.When, Condition{x, &owner.When[i], &data.Node{Schema: s}})
 			}
 		}
 	}

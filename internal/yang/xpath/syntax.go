@@ -1,7 +1,11 @@
 // Package xpath evaluates XPath 1.0, with YANG's functions, over data trees.
 package xpath
 
-import "github.com/yospf/yospf/internal/yang/schema"
+import (
+	"math"
+
+	"github.com/yospf/yospf/internal/yang/schema"
+)
 
 // Limits on an expression.
 const (
@@ -14,8 +18,9 @@ type Expr struct {
 	Text     string
 	root     term
 	prefixes schema.Prefixes
-	// contextFree is set when the result is the same from every node of a tree.
-	contextFree bool
+	// climb is how many levels the expression goes up before it looks at anything.
+	// Its result is the same for all the nodes that share that ancestor.
+	climb int
 }
 
 // term is a node of the syntax tree.
@@ -112,6 +117,36 @@ func (s *step) matches(n *schema.Node) bool {
 	return s.test == testNode ||
 		s.test == testName && n.Kind != schema.Root && (s.name == "" || s.name == n.DataName()) && (s.module == nil || s.module == n.Module)
 }
+
+// climbOf returns Expr.climb for a term that does not use current().
+func climbOf(t term) int {
+	levels := math.MaxInt
+	switch t := t.(type) {
+	case *negate:
+		return climbOf(t.operand)
+	case *binary:
+		return min(climbOf(t.left), climbOf(t.right))
+	case *call:
+		if len(t.args) == 0 && t.fn.bare != 0 {
+			return 0
+		}
+		for _, arg := range t.args {
+			levels = min(levels, climbOf(arg))
+		}
+	case *path:
+		if t.start != nil {
+			return climbOf(t.start)
+		}
+		if !t.absolute {
+			for levels = 0; levels < len(t.steps) && t.steps[levels].isUp(); levels++ {
+			}
+		}
+	}
+	return levels
+}
+
+// isUp reports whether the step is "..".
+func (s *step) isUp() bool { return s.axis == axisParent && s.test == testNode && s.predicates == nil }
 
 // uses says what a term takes from outside itself.
 type uses uint8
