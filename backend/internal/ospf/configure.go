@@ -255,6 +255,7 @@ func (in *Instance) Acknowledged() bool {
 func (in *Instance) Stop() {
 	in.leaving = true
 	in.stop()
+	in.segments.allocator.Close()
 }
 
 func without[T comparable](list []T, item T) []T {

@@ -111,7 +111,7 @@ func (in *Instance) routerInfo(a *area) *packet.RouterInfoLSA {
 // touchDependents touches the interfaces whose description draws on a changed LSA.
 func (in *Instance) touchDependents(d *domain, key packet.Key) {
 	switch {
-	case key.Kind == packet.KindLink && d.iface.state == InterfaceDR:
+	case key.Kind == packet.KindLink && (d.iface.state == InterfaceDR || len(d.iface.config.SR.AdjSIDs) > 0):
 		in.touch(d.iface)
 	case key.Kind == packet.KindRouter:
 		for _, i := range d.area.flooding {

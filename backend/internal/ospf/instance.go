@@ -6,12 +6,14 @@
 package ospf
 
 import (
+	"cmp"
 	"log/slog"
 	"time"
 
 	"github.com/yospf/yospf/backend/internal/config"
 	"github.com/yospf/yospf/backend/internal/network"
 	"github.com/yospf/yospf/backend/internal/packet"
+	"github.com/yospf/yospf/backend/internal/sr"
 )
 
 // Options is what an instance needs from the router that runs it.
@@ -25,6 +27,9 @@ type Options struct {
 	Log          *slog.Logger
 	// Stopwatch, if set, times route calculations for the SPF log.
 	Stopwatch func() time.Time
+	// Labels is shared by the router's instances, so that their Adj-SIDs differ. It may be nil
+	// if there is only one.
+	Labels *sr.Pool
 }
 
 // Output is what the owner has to do after Run. Its slices are the owner's.
@@ -86,6 +91,7 @@ type Instance struct {
 	schedule    schedule
 	restart     restart
 	journal     journal
+	segments    segmentState
 	routeState
 }
 
@@ -107,6 +113,7 @@ func New(o Options) *Instance {
 		in.log = slog.New(slog.DiscardHandler)
 	}
 	in.origination.timer.fire = in.fulfilWishes
+	in.segments.allocator = cmp.Or(o.Labels, new(sr.Pool)).NewAllocator()
 	in.initAgeing()
 	in.initSchedule()
 	in.initRestart(o.RestartUntil)
@@ -159,6 +166,7 @@ func (in *Instance) settle() {
 
 // touch has an interface's LSAs rebuilt before Run returns.
 func (in *Instance) touch(i *iface) {
+	in.segments.assigned = false
 	if !i.touched {
 		i.touched = true
 		in.touchedInterfaces = append(in.touchedInterfaces, i)

@@ -186,7 +186,7 @@ func (i *iface) listen() {
 func (i *iface) settle() {
 	i.electIfDue()
 	i.touched = false
-	i.in.srInterfaceChanged(i)
+	i.in.assignAdjSIDs()
 	i.in.describeInterface(i)
 	i.in.routeInterfaceChanged(i)
 	if i.in.journal.watchLSAs {

@@ -33,6 +33,7 @@ type neighbor struct {
 	replay     replayGuard
 	helping    bool // through a graceful restart
 	graceTimer timer
+	adjSIDs    []packet.AdjSID
 
 	since  time.Time
 	events uint32

@@ -98,6 +98,9 @@ func (in *Instance) calculateRoutes() SPFType {
 		in.areaCounters[id] = counters
 		in.notify(TranslatorEvent{Area: id, Status: in.calculator.Translator(id).String()})
 	}
+	for _, fault := range result.Faults {
+		in.reportSIDFault(fault)
+	}
 	if deadline := in.calculator.Deadline(); deadline.IsZero() {
 		in.timers.stop(&in.routeTimer)
 	} else {

@@ -149,7 +149,7 @@ func (in *Instance) routeLink(i *iface) *routing.Link {
 	}
 	for _, n := range i.neighbors {
 		if n.state >= TwoWay || n.helping {
-			link.Neighbors = append(link.Neighbors, routing.Neighbor{ID: n.id, Address: n.address, Full: n.advertised()})
+			link.Neighbors = append(link.Neighbors, routing.Neighbor{ID: n.id, Address: n.address, Full: n.advertised(), AdjSIDs: n.adjSIDs})
 		}
 	}
 	return link

@@ -90,6 +90,7 @@ func (n *neighbor) status() NeighborStatus {
 		DR:              i.resolve(n.dr),
 		BDR:             i.resolve(n.bdr),
 		DeadTimer:       n.deadTimer.remaining(i.in.now),
+		AdjSIDs:         n.adjSIDs,
 		Helped:          n.helping,
 		Since:           n.since,
 		Events:          n.events,

@@ -206,7 +206,8 @@ type NeighborStatus struct {
 	// Cost is set on point-to-multipoint and hybrid networks, and 0 on others.
 	Cost      uint16
 	DeadTimer time.Duration // remaining
-	Helped    bool          // through a graceful restart
+	AdjSIDs   []packet.AdjSID
+	Helped    bool // through a graceful restart
 
 	Since           time.Time
 	Events          uint32

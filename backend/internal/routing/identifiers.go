@@ -11,7 +11,7 @@ import (
 // link state IDs, from FirstID to lastID. Lower ones are left to other users.
 const (
 	FirstID = 0x100000
-	lastID  = 0xffffff
+	lastID  = 0xefffff
 )
 
 // slot is a link state ID among the router's own LSAs of one kind and scope.

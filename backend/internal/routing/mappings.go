@@ -9,9 +9,8 @@ import (
 	"github.com/yospf/yospf/backend/internal/sr"
 )
 
-// FirstRangeID is the first opaque or link state ID of the LSAs that carry a mapping server's
-// ranges. They end before FirstID.
-const FirstRangeID = 0x80000
+// The opaque or link state IDs of the LSAs that carry a mapping server's ranges.
+const firstRangeID, lastRangeID = lastID + 1, 0xffffff
 
 // rangeKey names an Extended Prefix Range TLV in an area.
 type rangeKey struct {
@@ -55,14 +54,14 @@ func (c *Calculator) rangeOriginations() []Origination {
 		taken[lsa.id] = true
 	}
 	var changes []Origination
-	free := uint32(FirstRangeID)
+	free := uint32(firstRangeID)
 	for key, sids := range c.wantedRanges {
 		lsa, known := old[key]
 		if !known {
 			for taken[free] {
 				free++
 			}
-			if free >= FirstID {
+			if free > lastRangeID {
 				continue
 			}
 			lsa.id, taken[free] = free, true

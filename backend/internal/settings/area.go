@@ -46,6 +46,7 @@ func (u *instanceUpdate) area(p *place, id packet.AreaID) config.Area {
 	case id == packet.Backbone && area.Type != config.NormalArea:
 		u.refuse(p.child("area-type"), "area-type of the backbone must be normal-area (RFC 2328 3.6)")
 	}
+	area.SR = in.SegmentRouting != nil
 	area.NoSummary = !valueOr(in.Summary, true)
 	area.DefaultCost = valueOr(in.DefaultCost, area.DefaultCost)
 	area.ExtendedLSAs = valueOr(in.ExtendedLsaSupport, u.after.config.ExtendedLSAs)

@@ -72,7 +72,7 @@ func (u *update) readInstance(ospf *place, key InstanceKey) {
 	}
 	after := *before
 	in := &instanceUpdate{update: u, ospf: ospf, format: formatOf(ospf), before: before, after: &after, delta: InstanceChange{Key: key}}
-	if isNew || u.policiesChanged || ospf.changed("areas") || u.next.routerID != u.previous.routerID {
+	if isNew || u.segmentsDiffer(key) || u.policiesChanged || ospf.changed("areas") || u.next.routerID != u.previous.routerID {
 		in.configure()
 	}
 	in.readAreas()
@@ -104,6 +104,10 @@ func (u *instanceUpdate) configure() {
 	}
 	c.MaxPaths = int(value(orZero(in.SpfControl).Paths))
 	c.MaxLSAs = valueOr(orZero(in.DatabaseControl).MaxLsa, c.MaxLSAs)
+	c.SR = u.next.segments[u.delta.Key]
+	if protect := in.GetFastReroute().GetProtect(); protect != nil && len(protect.Policy) > 0 {
+		c.SR.Protect = u.chain(protect.Policy, protect.DefaultResult)
+	}
 	c.StubRouter = in.GetStubRouter().GetAlways() != nil
 	c.NodeTags = slices.Sorted(maps.Keys(orZero(in.NodeTags).NodeTag))
 	readGracefulRestart(orZero(in.GracefulRestart), &c.GracefulRestart)

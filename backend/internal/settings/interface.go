@@ -49,6 +49,7 @@ func (u *instanceUpdate) ospfInterface(p *place) config.Interface {
 	c.MTUIgnore = value(in.MtuIgnore)
 	c.PrefixSuppression = value(in.PrefixSuppression)
 	c.NodeFlag = value(in.NodeFlag)
+	c.SR = u.interfaceSR(p, in)
 	if c.HasCost && c.Cost == 0 && !c.Passive && !isLoopback(u.root.child("interfaces/interface").entry(p.key)) {
 		u.warn(p.child("cost"), "cost 0 on a link that carries traffic can cause loops: RFC 2328 C.3 asks for at least 1")
 	}

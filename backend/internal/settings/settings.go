@@ -24,6 +24,7 @@ type Settings struct {
 	keyChains map[string][]config.Key
 	policies  policies
 	instances map[InstanceKey]*instance
+	segments  map[InstanceKey]config.SegmentRouting
 }
 
 // InstanceKey is the key of a control-plane-protocol.
@@ -59,6 +60,8 @@ type update struct {
 	changedChains   map[string]bool
 	// allAreas is filled in by linkUsers.
 	allAreas []linkUser
+	// segmentsRead says that next.segments has been made anew.
+	segmentsRead bool
 }
 
 // Next returns the settings for a tree that is valid by its schema, and how they
@@ -76,6 +79,7 @@ func (s *Settings) Next(root *data.Node) (*Settings, Change, data.Errors) {
 	u.readRouterID()
 	u.checkRIBs()
 	u.readPolicies()
+	u.readSegmentRouting()
 	u.readProtocols()
 	return u.next, u.change, u.faults
 }

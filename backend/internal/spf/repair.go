@@ -36,11 +36,12 @@ type Protection uint8
 
 // The properties.
 const (
-	ProtectsLink Protection = 1 << iota // avoids the primary link, and all of it if that is a LAN
-	ProtectsNode                        // avoids the primary neighbor
-	ProtectsSRLG                        // leaves by a link that shares no risk with the primary one
-	Downstream                          // the alternate is nearer to the destination than the root is
-	ProtectsPort                        // avoids the root's own port on a LAN, but crosses that LAN
+	ProtectsLink    Protection = 1 << iota // avoids the primary link, and all of it if that is a LAN
+	ProtectsNode                           // avoids the primary neighbor
+	ProtectsSRLG                           // leaves by a link that shares no risk with the primary one
+	Downstream                             // the alternate is nearer to the destination than the root is
+	ProtectsPort                           // avoids the root's own port on a LAN, but crosses that LAN
+	ProtectsFarPort                        // crosses the primary LAN, but avoids the neighbor's port on it
 )
 
 // Segment is one step of a repair list: the shortest paths to a router or, unless Adjacency.Out

@@ -165,8 +165,9 @@ func TestRepairsKeepTheirPromises(t *testing.T) {
 		for _, primary := range g.Hops(0) {
 			touches := func(id EdgeID, v Vertex) bool { return g.Edge(id).From == v || g.Edge(id).To == v }
 			failures := map[Protection]func(EdgeID) bool{
-				ProtectsPort: func(id EdgeID) bool { return id == primary.Out },
-				ProtectsNode: func(id EdgeID) bool { return touches(id, g.Neighbor(primary)) },
+				ProtectsPort:    func(id EdgeID) bool { return id == primary.Out },
+				ProtectsFarPort: func(id EdgeID) bool { return id == primary.Across },
+				ProtectsNode:    func(id EdgeID) bool { return touches(id, g.Neighbor(primary)) },
 				ProtectsLink: func(id EdgeID) bool {
 					return id == primary.Out || primary.Across != NoEdge && touches(id, g.Edge(primary.Out).To)
 				},

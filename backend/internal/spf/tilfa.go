@@ -12,7 +12,7 @@ type failure struct {
 // must cross it is still better than none.
 func (r *Repairer) failuresToTry(primary Hop, tieBreakers []Protection) []Protection {
 	var all Protection
-	parts := make([]Protection, 1, 6)
+	parts := make([]Protection, 1, 7)
 	for _, p := range tieBreakers {
 		if p != ProtectsSRLG || r.resources.SharesRisk(primary.Out, primary.Out) {
 			all |= p
@@ -25,17 +25,18 @@ func (r *Repairer) failuresToTry(primary Hop, tieBreakers []Protection) []Protec
 	parts[0] = ProtectsLink | all
 	parts = append(parts, ProtectsLink)
 	if primary.Across != NoEdge {
-		parts = append(parts, ProtectsPort)
+		parts = append(parts, ProtectsFarPort, ProtectsPort)
 	}
 	return slices.Compact(parts)
 }
 
 // postConvergenceRepairs returns a repair for the most wanted failure that can be repaired,
-// followed by the differing repairs for lesser ones.
+// followed by the differing repairs for lesser ones. Those serve when the first hop of an earlier
+// one is down too, as it is if it leaves by a LAN that has failed.
 func (r *Repairer) postConvergenceRepairs(d Destination, primary Hop, tieBreakers []Protection) []Repair {
 	var repairs []Repair
 	for _, parts := range r.failuresToTry(primary, tieBreakers) {
-		if parts == ProtectsPort && len(repairs) > 0 {
+		if parts == ProtectsFarPort && slices.ContainsFunc(repairs, func(r Repair) bool { return r.Protection&ProtectsLink != 0 }) {
 			break
 		}
 		repair, found := r.postConvergenceRepair(d, failure{primary, parts})
@@ -71,6 +72,9 @@ func (r *Repairer) convergedTree(f failure) *Tree {
 		down[out] = !r.resources.IsCandidate(out) ||
 			f.parts&(ProtectsLink|ProtectsPort) != 0 && out == f.primary.Out ||
 			f.parts&ProtectsSRLG != 0 && r.resources.SharesRisk(f.primary.Out, out)
+	}
+	if f.parts == ProtectsFarPort {
+		down[f.primary.Across] = true
 	}
 	for _, v := range r.failedVertices(f) {
 		for _, in := range r.graph.In(v) {
@@ -123,6 +127,9 @@ func (r *Repairer) postConvergenceRepair(d Destination, f failure) (Repair, bool
 	}
 	// Every failed link starts at the root, so to stay clear of the root is to stay clear of them.
 	hazards := append(r.failedVertices(f), r.root)
+	if f.parts == ProtectsFarPort {
+		hazards = append(hazards, r.graph.edges[f.primary.Out].To)
+	}
 	safe := func(l leg) bool {
 		return !slices.ContainsFunc(hazards, func(v Vertex) bool { return !r.avoids(l, v) })
 	}
@@ -165,5 +172,6 @@ func (r *Repairer) postConvergenceRepair(d Destination, f failure) (Repair, bool
 		return !slices.ContainsFunc(legs, func(l leg) bool { return !r.avoids(l, v) }) &&
 			!slices.ContainsFunc(path, func(s stop) bool { return s.router == v || r.graph.edges[s.hop.Out].To == v })
 	})
+	repair.Protection |= f.parts & ProtectsFarPort
 	return repair, true
 }

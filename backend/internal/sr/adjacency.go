@@ -74,7 +74,12 @@ func (a *Allocator) Assign(c *config.SegmentRouting, adjacencies []Adjacency) []
 			if !adjacency.matches(configured) {
 				continue
 			}
-			sid := adjSID(configured.SID, configured.Protected, packet.AdjSIDPersistent)
+			value := configured.SID
+			// RFC 8660 2.3: the SRGB is for global SIDs alone, and those are indexes.
+			if index, global := Blocks(c.SRGB).Index(value.Value); global && value.IsLabel {
+				value = config.SID{Value: index}
+			}
+			sid := adjSID(value, configured.Protected, packet.AdjSIDPersistent)
 			sid.Weight = configured.Weight
 			if uses[configured.SID] > 1 {
 				sid.Flags |= packet.AdjSIDGroup

@@ -1,6 +1,7 @@
 package sr
 
 import (
+	"fmt"
 	"net/netip"
 	"slices"
 	"time"
@@ -42,6 +43,16 @@ type Fault struct {
 	Index  uint32
 	Target Target
 	Winner Target // SIDCollision: what keeps the index
+}
+
+func (f Fault) String() string {
+	switch f.Kind {
+	case SRGBCollision:
+		return fmt.Sprintf("the SRGB of router %s is ignored, since its blocks overlap", f.Router)
+	case SIDCollision:
+		return fmt.Sprintf("%s from router %s loses index %d to %s from router %s", f.Target, f.Target.Router, f.Index, f.Winner, f.Winner.Router)
+	}
+	return fmt.Sprintf("index %d of %s lies beyond this router's SRGB", f.Index, f.Target)
 }
 
 // Faults lists what is wrong with the advertisements.

@@ -1,0 +1,105 @@
+package settings
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+
+	"github.com/yospf/yospf/backend/internal/config"
+	"github.com/yospf/yospf/backend/internal/packet"
+	"github.com/yospf/yospf/backend/internal/sr"
+	"github.com/yospf/yospf/generated"
+)
+
+var advertisedProtections = map[generated.E_OspfAreaInterfaceSegmentRoutingAdjacencySidAdvertiseProtection]config.AdvertiseProtection{
+	generated.OspfAreaInterfaceSegmentRoutingAdjacencySidAdvertiseProtection_single: config.AdvertiseSingle,
+	generated.OspfAreaInterfaceSegmentRoutingAdjacencySidAdvertiseProtection_dual:   config.AdvertiseDual,
+}
+
+// interfaceSR reads an interface's Adj-SIDs and fast reroute.
+func (u *instanceUpdate) interfaceSR(p *place, in *generated.OspfAreaInterface) config.InterfaceSR {
+	adjacency := orZero(in.GetSegmentRouting().GetAdjacencySid())
+	c := config.InterfaceSR{
+		Groups:      slices.Sorted(maps.Keys(adjacency.AdvertiseAdjGroupSid)),
+		Protection:  advertisedProtections[adjacency.AdvertiseProtection],
+		FastReroute: u.fastReroute(p, orZero(in.FastReroute)),
+	}
+	for _, number := range slices.Sorted(maps.Keys(adjacency.AdjSids)) {
+		entry := adjacency.AdjSids[number]
+		neighbor, zone := parseAddress(value(entry.NeighborId))
+		if zone != "" || u.format == packet.V2 && neighbor.Is6() {
+			at := p.child("segment-routing/adjacency-sid/adj-sids").entry(fmt.Sprint(number)).child("neighbor-id")
+			u.refuse(at, "neighbor-id must be a router ID, an IPv4 address or, in OSPFv3, an IPv6 address, and have no zone")
+		}
+		c.AdjSIDs = append(c.AdjSIDs, config.AdjSID{
+			SID:       config.SID{Value: number, IsLabel: entry.ValueType == absoluteSID},
+			Protected: value(entry.Protected), Weight: value(entry.Weight), Neighbor: neighbor,
+		})
+	}
+	return c
+}
+
+func (u *instanceUpdate) fastReroute(p *place, in *generated.OspfAreaInterfaceFastReroute) config.FastReroute {
+	lfa := orZero(in.Lfa)
+	remote, ti := orZero(lfa.RemoteLfa), orZero(lfa.TiLfa)
+	c := config.FastReroute{
+		LFA:         value(lfa.Enabled),
+		RemoteLFA:   value(remote.Enabled) && value(remote.UseSegmentRoutingPath),
+		TILFA:       value(ti.Enabled),
+		NoCandidate: !valueOr(lfa.CandidateEnabled, true),
+		SRLGs:       in.Srlg,
+	}
+	if value(remote.Enabled) && !c.RemoteLFA {
+		u.warn(p.child("fast-reroute/lfa/remote-lfa"), "remote-lfa has no tunnels, since yospf has no LDP: set use-segment-routing-path")
+	}
+	if (c.RemoteLFA || c.TILFA) && p.parent.parent.child("segment-routing").node == nil {
+		u.warn(p.child("fast-reroute/lfa"), "without segment-routing in the area, only repairs that need no label are found")
+	}
+	tieBreakers := orZero(ti.SelectionTieBreakers)
+	node, srlg := tieBreakers.NodeProtection, tieBreakers.SrlgDisjoint
+	if node != nil {
+		c.TieBreakers = append(c.TieBreakers, config.NodeProtection)
+	}
+	if srlg != nil {
+		c.TieBreakers = append(c.TieBreakers, config.SRLGDisjoint)
+	}
+	if node != nil && srlg != nil && value(srlg.Priority) < value(node.Priority) {
+		slices.Reverse(c.TieBreakers)
+	}
+	return c
+}
+
+// adjacencyCheck checks the Adj-SIDs of one instance against its SRGB, and notes what they claim.
+type adjacencyCheck struct {
+	*segmentsUpdate
+	owner   *place
+	srgb    sr.Blocks
+	indexes *[]sidClaim
+	warned  bool
+}
+
+// check reads the tree itself: it visits every interface, where structs would cost too much.
+func (a *adjacencyCheck) check(list *place) {
+	for p := range list.entries() {
+		parsed, _ := strconv.ParseUint(p.key, 10, 32)
+		number := uint32(parsed)
+		claim := sidClaim{first: number, count: 1, at: p, owner: a.owner}
+		index, global := a.srgb.Index(number)
+		switch absolute := p.node.Get("value-type").Value() == "absolute"; {
+		case absolute && (number < sr.MinLabel || number > sr.MaxLabel):
+			a.refuse(p.child("value"), "value is the label %d, but labels go from %d to %d", number, sr.MinLabel, sr.MaxLabel)
+		case absolute && global:
+			claim.first = index
+			*a.indexes = append(*a.indexes, claim)
+		case absolute:
+			a.labels = append(a.labels, claim)
+		case number < a.srgb.Size():
+			*a.indexes = append(*a.indexes, claim)
+		case len(a.srgb) > 0 && !a.warned:
+			a.warned = true
+			a.warn(p.child("value"), "value %d is an index, and the SRGB has only the indexes 0 to %d, so it has no label: for a label, set value-type to absolute",
+				number, a.srgb.Size()-1)
+		}
+	}
+}
