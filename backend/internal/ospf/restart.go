@@ -203,6 +203,12 @@ func (in *Instance) endRestart(outcome RestartOutcome) {
 	in.calculateBy(in.now)
 	in.calculate()
 	r.active = false
+	// A neighbor must know that it has been heard by the time that it stops helping.
+	for _, a := range in.areas {
+		for _, i := range a.flooding {
+			i.sendHellos()
+		}
+	}
 	// Link scope comes first: a helper that sees its grace-LSA go knows the restart was a success.
 	for _, scope := range [...]packet.Scope{packet.ScopeLink, packet.ScopeArea, packet.ScopeAS} {
 		for d := range in.domains() {
