@@ -7,7 +7,7 @@ import "sync/atomic"
 type Budget struct{ left atomic.Int64 }
 
 // New returns a Budget of the given size.
-func New(size int) *Budget {
+func New[T int | int64](size T) *Budget {
 	b := &Budget{}
 	b.left.Store(int64(size))
 	return b

@@ -57,3 +57,6 @@ func (b *Buffer) Release() {
 	b.text.Reset()
 	b.charged = 0
 }
+
+// Charged reports whether the buffer holds a part of the shared budget.
+func (b *Buffer) Charged() bool { return b.charged > 0 }

@@ -14,6 +14,8 @@ import (
 type Channel struct {
 	User string
 	From netip.Addr
+	// Recovery is what Users.CheckKey said of the key that the client logged in with.
+	Recovery bool
 
 	stream ssh.Channel
 	conn   *ssh.ServerConn
@@ -99,6 +101,7 @@ func (s *server) serveChannel(conn *ssh.ServerConn, offer ssh.NewChannel) {
 		return
 	}
 	c := &Channel{User: conn.User(), From: remoteIP(conn.RemoteAddr()), stream: stream, conn: conn, server: s, closed: make(chan struct{})}
+	c.Recovery, _ = conn.Permissions.ExtraData[isRecovery{}].(bool)
 	usage := fmt.Errorf("this server has no shell; ask for its subsystem, as in: ssh -s HOST %s", s.Subsystem)
 	unused := time.AfterFunc(s.LoginTimeout, func() { c.finish(usage) })
 	defer unused.Stop()

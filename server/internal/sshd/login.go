@@ -13,9 +13,15 @@ import (
 // Users decides who may log in. A nil error admits the client.
 type Users interface {
 	// CheckKey is asked before the client has proved that it holds the key.
-	CheckKey(user string, key ssh.PublicKey) error
+	CheckKey(user string, key ssh.PublicKey) (recovery bool, err error)
+	// PasswordsEnabled reports whether to offer the methods that ask for one.
+	PasswordsEnabled() bool
 	CheckPassword(user, password string, from netip.Addr) error
 }
+
+// isRecovery is a key of ssh.Permissions.ExtraData. Only what travels there is
+// sure to be about the credential that finally succeeded.
+type isRecovery struct{}
 
 // maxAttempts leaves room for an agent that offers many keys.
 const maxAttempts = 20
@@ -29,22 +35,15 @@ func (s *server) login(socket net.Conn) (*ssh.ServerConn, <-chan ssh.NewChannel,
 	var user string
 	var refusal error
 	password := func(client ssh.ConnMetadata, password []byte) (*ssh.Permissions, error) {
-		return nil, s.Users.CheckPassword(client.User(), string(password), remoteIP(client.RemoteAddr()))
+		return &ssh.Permissions{}, s.Users.CheckPassword(client.User(), string(password), remoteIP(client.RemoteAddr()))
 	}
 	// The default algorithms include the CTR ciphers, which are all that paramiko 2 has.
 	config := &ssh.ServerConfig{
-		ServerVersion:    "SSH-2.0-yospf",
-		MaxAuthTries:     maxAttempts,
-		PasswordCallback: password,
+		ServerVersion: "SSH-2.0-yospf",
+		MaxAuthTries:  maxAttempts,
 		PublicKeyCallback: func(client ssh.ConnMetadata, key ssh.PublicKey) (*ssh.Permissions, error) {
-			return nil, s.Users.CheckKey(client.User(), key)
-		},
-		KeyboardInteractiveCallback: func(client ssh.ConnMetadata, ask ssh.KeyboardInteractiveChallenge) (*ssh.Permissions, error) {
-			answers, err := ask("", "", []string{"Password: "}, []bool{false})
-			if err != nil {
-				return nil, err
-			}
-			return password(client, []byte(answers[0]))
+			recovery, err := s.Users.CheckKey(client.User(), key)
+			return &ssh.Permissions{ExtraData: map[any]any{isRecovery{}: recovery}}, err
 		},
 		AuthLogCallback: func(client ssh.ConnMetadata, method string, err error) {
 			if user = client.User(); err != nil && method != "none" {
@@ -53,6 +52,16 @@ func (s *server) login(socket net.Conn) (*ssh.ServerConn, <-chan ssh.NewChannel,
 		},
 	}
 	config.AddHostKey(s.HostKey)
+	if s.Users.PasswordsEnabled() {
+		config.PasswordCallback = password
+		config.KeyboardInteractiveCallback = func(client ssh.ConnMetadata, ask ssh.KeyboardInteractiveChallenge) (*ssh.Permissions, error) {
+			answers, err := ask("", "", []string{"Password: "}, []bool{false})
+			if err != nil {
+				return nil, err
+			}
+			return password(client, []byte(answers[0]))
+		}
+	}
 
 	deadline := time.AfterFunc(s.LoginTimeout, func() { socket.Close() })
 	conn, channels, requests, err := ssh.NewServerConn(socket, config)

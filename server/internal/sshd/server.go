@@ -3,7 +3,6 @@
 package sshd
 
 import (
-	"container/list"
 	"context"
 	"errors"
 	"log/slog"
@@ -42,15 +41,13 @@ type Config struct {
 type server struct {
 	Config
 	connections, channels *budget.Budget
-
-	mu      sync.Mutex
-	pending list.List // of net.Conn, oldest first
 }
 
 // Serve accepts clients until ctx is done. It then closes the listener and
 // every connection, and waits for the handlers to return.
 func Serve(ctx context.Context, listener net.Listener, config Config) {
 	s := &server{Config: config, connections: budget.New(config.Connections), channels: budget.New(config.Connections)}
+	lobby := budget.Lobby{Size: config.PendingLogins}
 	var clients sync.WaitGroup
 	defer clients.Wait()
 	defer context.AfterFunc(ctx, func() { listener.Close() })()
@@ -68,35 +65,19 @@ func Serve(ctx context.Context, listener net.Listener, config Config) {
 			}
 			continue
 		}
-		place := s.beginLogin(socket)
+		if oldest := lobby.Enter(socket); oldest != nil {
+			s.Logger.Warn("too many unfinished logins: dropped the oldest", "limit", s.PendingLogins, "from", oldest.RemoteAddr())
+			s.OnRefusal("pending-logins")
+			oldest.Close()
+		}
 		clients.Go(func() {
 			defer socket.Close()
 			defer context.AfterFunc(ctx, func() { socket.Close() })()
 			conn, channels, requests, err := s.login(socket)
-			s.endLogin(place)
+			lobby.Leave(socket)
 			if err == nil {
 				s.serveConnection(conn, channels, requests)
 			}
 		})
 	}
-}
-
-// beginLogin makes room by dropping the oldest login. If it refused the newest
-// instead, a few silent sockets would keep everyone out.
-func (s *server) beginLogin(socket net.Conn) *list.Element {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.pending.Len() >= s.PendingLogins {
-		oldest := s.pending.Remove(s.pending.Front()).(net.Conn)
-		s.Logger.Warn("too many unfinished logins: dropped the oldest", "limit", s.PendingLogins, "from", oldest.RemoteAddr())
-		s.OnRefusal("pending-logins")
-		oldest.Close()
-	}
-	return s.pending.PushBack(socket)
-}
-
-func (s *server) endLogin(place *list.Element) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.pending.Remove(place)
 }
