@@ -123,6 +123,7 @@ func (w *writer) neighbor(n ospf.NeighborStatus) {
 		number(w, "nbr-event-count", n.Events)
 		number(w, "nbr-retrans-qlen", n.Retransmissions)
 	})
+	w.adjacencySIDs(n.AdjSIDs)
 	number(w, "priority", n.Priority)
 	w.boolean("restart-helped", n.Helped)
 }

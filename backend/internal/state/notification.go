@@ -13,6 +13,9 @@ import (
 // Notification returns ietf-ospf's notification for an event of the named
 // instance, or nil if it has none.
 func Notification(s *schema.Schema, instance string, f packet.Format, event ospf.Event) *data.Node {
+	if e, ok := event.(ospf.SIDFaultEvent); ok {
+		return faultNotification(s, instance, e.Fault)
+	}
 	name, fill := describe(event)
 	if fill == nil {
 		return nil
