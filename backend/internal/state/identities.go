@@ -51,6 +51,14 @@ func addressFamily(ipv4 bool) string {
 	return "ipv6"
 }
 
+// instanceFamily is empty for OSPFv2, whose instances have no address-family.
+func instanceFamily(f packet.Format) string {
+	if f == packet.V2 {
+		return ""
+	}
+	return addressFamily(f.IPv4())
+}
+
 // nameAt returns the name of a value, or nothing if the model has none for it.
 func nameAt[T ~uint8](value T, names ...string) string {
 	if int(value) < len(names) {

@@ -46,7 +46,7 @@ func (w *writer) chosen(configured *data.Node, name, value string) {
 }
 
 func (src source) instance(w *writer, status *ospf.InstanceStatus, configured *data.Node) {
-	w.chosen(configured, "address-family", addressFamily(src.format.IPv4()))
+	w.chosen(configured, "address-family", instanceFamily(src.format))
 	w.in("spf-control", func() {
 		w.in("ietf-spf-delay", func() { w.spfDelay(status.SPFDelay, status.Since) })
 	})

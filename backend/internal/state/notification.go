@@ -22,7 +22,7 @@ func Notification(s *schema.Schema, instance string, f packet.Format, event ospf
 	}
 	return build(s.Root.MustFind(base+name), func(w *writer) {
 		w.leaf("routing-protocol-name", instance)
-		w.leaf("address-family", addressFamily(f.IPv4()))
+		w.leaf("address-family", instanceFamily(f))
 		fill(w)
 	})
 }

@@ -131,21 +131,20 @@ func (s *sampler) opaque(scope packet.Scope) {
 		Ranges: s.ranges(), UnknownTLVs: unknown(),
 	})
 	add(200, &packet.UnknownLSA{Data: []byte{1, 2, 3, 4}})
-	switch scope {
-	case packet.ScopeLink:
+	if scope == packet.ScopeLink {
 		add(packet.OpaqueGrace, &packet.GraceLSA{Period: 120, Reason: packet.GraceSoftwareUpgrade, Address: s.address(), UnknownTLVs: unknown()})
-	case packet.ScopeArea:
-		add(packet.OpaqueExtendedLink, &packet.ExtendedLinkLSA{
-			Type: packet.LinkTransit, ID: 0xc6336401, Data: 0xc6336402, AdjSIDs: s.adjSIDs(),
-			MSDs: []packet.MSD{{Type: 1, Value: 4}}, UnknownSubTLVs: unknown(), UnknownTLVs: unknown(),
-		})
-		bandwidth := math.Float32bits(1.25e8)
-		add(packet.OpaqueTE, &packet.TELSA{RouterAddress: s.address(), UnknownTLVs: unknown(), Link: &packet.TELink{
-			Type: 1, ID: 0x0a000009, Local: []netip.Addr{s.address()}, Remote: []netip.Addr{s.address().Next()},
-			Metric: new(uint32(20)), MaxBandwidth: &bandwidth, MaxReservableBandwidth: &bandwidth, AdminGroup: new(uint32(6)),
-			UnreservedBandwidth: []uint32{bandwidth, bandwidth, math.Float32bits(1), 0, 0, 0, 0, 0}, UnknownSubTLVs: unknown(),
-		}})
 	}
+	// These two belong in an area, but RFC 5250 lets any opaque type have any scope.
+	add(packet.OpaqueExtendedLink, &packet.ExtendedLinkLSA{
+		Type: packet.LinkTransit, ID: 0xc6336401, Data: 0xc6336402, AdjSIDs: s.adjSIDs(),
+		MSDs: []packet.MSD{{Type: 1, Value: 4}}, UnknownSubTLVs: unknown(), UnknownTLVs: unknown(),
+	})
+	bandwidth := math.Float32bits(1.25e8)
+	add(packet.OpaqueTE, &packet.TELSA{RouterAddress: s.address(), UnknownTLVs: unknown(), Link: &packet.TELink{
+		Type: 1, ID: 0x0a000009, Local: []netip.Addr{s.address()}, Remote: []netip.Addr{s.address().Next()},
+		Metric: new(uint32(20)), MaxBandwidth: &bandwidth, MaxReservableBandwidth: &bandwidth, AdminGroup: new(uint32(6)),
+		UnreservedBandwidth: []uint32{bandwidth, bandwidth, math.Float32bits(1), 0, 0, 0, 0, 0}, UnknownSubTLVs: unknown(),
+	}})
 }
 
 func (s *sampler) fixedV2() {
