@@ -12,6 +12,9 @@ const (
 	// sweepInterval is how often the databases are searched for LSAs that will soon
 	// need refreshing or flushing. Only those get a place on the agenda.
 	sweepInterval = 5 * time.Minute
+	// flushedHold is how long a flushed LSA stays at least. A delayed copy of the live
+	// instance would otherwise be installed anew, and stay for an hour.
+	flushedHold = 2 * time.Second
 )
 
 // ageing is RFC 2328 section 14.
@@ -28,9 +31,12 @@ func (in *Instance) initAgeing() {
 	in.ageing.sweepTimer.fire = in.sweep
 }
 
-// expiry returns when a live entry is to be refreshed or flushed.
+// expiry returns when an entry is to be refreshed or flushed, or may be removed.
 func expiry(e lsdb.Entry) time.Duration {
-	if e.Origin == lsdb.Originated {
+	switch {
+	case !e.Live():
+		return e.Installed + flushedHold
+	case e.Origin == lsdb.Originated:
 		return e.Reaches(refreshAge)
 	}
 	return e.Reaches(packet.MaxAge)
@@ -40,9 +46,7 @@ func (in *Instance) sweep() {
 	in.ageing.horizon = in.now + sweepInterval
 	for d := range in.domains() {
 		for e := range d.db.All() {
-			if e.Live() {
-				in.watchAge(d, e)
-			}
+			in.watchAge(d, e)
 		}
 	}
 	in.timers.set(&in.ageing.sweepTimer, in.ageing.horizon)
@@ -60,7 +64,9 @@ func (in *Instance) age() {
 	for item, ok := g.agenda.take(in.now); ok; item, ok = g.agenda.take(in.now) {
 		d := item.value.domain
 		switch e, _ := d.db.Get(item.value.key); {
-		case !e.Live() || expiry(e) > in.now: // replaced since
+		case e.LSA == nil || expiry(e) > in.now: // removed or replaced since
+		case !e.Live():
+			in.mayReap(d, item.value.key)
 		case e.Origin == lsdb.Originated:
 			in.refresh(d, e)
 		default:
@@ -86,7 +92,8 @@ func (in *Instance) reap() {
 	in.ageing.reapable = nil
 	for _, ref := range candidates {
 		d, key := ref.domain, ref.key
-		if _, dying := d.dying[key]; dying && !in.awaitsAcknowledgment(d, key) && !d.awaitsSuccessor(key) {
+		e, exists := d.db.Get(key)
+		if exists && !e.Live() && expiry(e) <= in.now && !in.awaitsAcknowledgment(d, key) && !d.awaitsSuccessor(e) {
 			in.discard(d, key)
 			in.queueWish(d, key, in.now)
 		}
@@ -107,11 +114,7 @@ func (in *Instance) awaitsAcknowledgment(d *domain, key packet.Key) bool {
 // awaitsSuccessor reports whether the router is about to originate the LSA again, and so
 // needs its sequence number. Were it to start afresh, copies of the flushed instance that
 // are still on their way would flush the new one too, again and again.
-func (d *domain) awaitsSuccessor(key packet.Key) bool {
-	w := d.wishes[key]
-	if w == nil || w.withdraw {
-		return false
-	}
-	e, _ := d.db.Get(key)
-	return e.LSA.Sequence != packet.MaxSequence
+func (d *domain) awaitsSuccessor(e lsdb.Entry) bool {
+	w := d.wishes[e.LSA.Key]
+	return w != nil && !w.withdraw && e.LSA.Sequence != packet.MaxSequence
 }

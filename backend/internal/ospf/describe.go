@@ -45,9 +45,7 @@ func (in *Instance) describeInterface(i *iface) {
 	default:
 		d = in.describeInterfaceV3(i)
 	}
-	for _, ref := range i.own.end(in) {
-		delete(in.opaqueOwners, ref)
-	}
+	i.own.end(in)
 	if !reflect.DeepEqual(d, i.description) {
 		i.description = d
 		in.touchArea(i.area)

@@ -58,8 +58,7 @@ func (i *iface) addOpaque(opaqueType uint8, subject string, body packet.Body) {
 	in, d := i.in, &i.area.domain
 	for id := crc32.ChecksumIEEE([]byte(i.ref.String() + " " + subject)); ; id++ {
 		key := packet.OpaqueKey(packet.ScopeArea, opaqueType, id%localOpaqueIDs, in.config.RouterID)
-		if owner := in.opaqueOwners[lsaRef{d, key}]; owner == nil || owner == i && !i.own.has(d, key) {
-			in.opaqueOwners[lsaRef{d, key}] = i
+		if owner := in.origination.owners[lsaRef{d, key}]; owner == nil || owner == &i.own && !i.own.has(d, key) {
 			i.own.add(in, d, key, body)
 			return
 		}

@@ -93,14 +93,13 @@ func (in *Instance) install(d *domain, e lsdb.Entry, from *neighbor) (floodedBac
 	old := d.db.Put(e)
 	if e.Live() {
 		delete(d.dying, key)
-		in.watchAge(d, e)
 	} else {
 		if d.dying == nil {
 			d.dying = map[packet.Key]struct{}{}
 		}
 		d.dying[key] = struct{}{}
-		in.mayReap(d, key)
 	}
+	in.watchAge(d, e)
 	changed := e.Live() != old.Live() || e.Live() && !e.LSA.SameContent(old.LSA)
 	floodedBack = in.flood(d, e, old, changed, from)
 	in.record(d, e, changed)

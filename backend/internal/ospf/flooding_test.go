@@ -178,7 +178,7 @@ func TestRFC2328_14_MaxAge(t *testing.T) {
 		key := s.routerKey(a.Router)
 		s.pass(s.routerLSA(c.Router, a.Router).Reaches(3599) - c.Router.Database(0).Now)
 		expect(s, "age", s.routerLSA(c.Router, a.Router).Age(c.Router.Database(0).Now), 3599)
-		s.pass(2 * time.Second)
+		s.pass(4 * time.Second)
 		expect(s, "kept", holds(b.Router, key) || holds(c.Router, key), false)
 		log := b.Router.Status().LSALog
 		expect(s, "purge logged", slices.ContainsFunc(log, func(e ospf.LSALogEntry) bool { return e.LSA.Key == key && e.Reason == ospf.LSAPurge }), true)
@@ -360,5 +360,20 @@ func TestRFC2328_13_4_SuccessorOfAFlushedInstanceIsNewer(t *testing.T) {
 		s.inject(b, a, s.lsa(s.routerKey(a.Router), 100, &packet.RouterLSA{}).WithAge(packet.MaxAge))
 		s.converge()
 		expect(s, "sequence", s.routerLSA(b.Router, a.Router).LSA.Sequence, 101)
+	})
+}
+
+func TestDelayedCopyDoesNotReviveAFlushedLSA(t *testing.T) {
+	inBothVersions(t, func(s *scenario) {
+		a, b := s.pair()
+		s.converge()
+		lsa := s.external(stranger, 0, 1)
+		s.seed(a, b, lsa)
+		s.converge()
+		s.seed(a, b, lsa.WithAge(packet.MaxAge))
+		s.pass(time.Second)
+		s.inject(a, b, lsa)
+		s.converge()
+		expect(s, "revived", holds(b.Router, lsa.Key), false)
 	})
 }

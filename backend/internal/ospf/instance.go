@@ -81,7 +81,6 @@ type Instance struct {
 	touchedAreas      []*area
 	exchanging        int // neighbors in state Exchange or Loading
 	helped            []*neighbor
-	opaqueOwners      map[lsaRef]*iface
 	authSequence      uint64
 	authSeconds       uint32
 
@@ -106,13 +105,13 @@ func New(o Options) *Instance {
 		interfaces:   map[InterfaceRef]*iface{},
 		byIndex:      map[int]*iface{},
 		links:        map[string]network.Link{},
-		opaqueOwners: map[lsaRef]*iface{},
 		authSequence: uint64(o.BootCount) << 32,
 	}
 	if in.log == nil {
 		in.log = slog.New(slog.DiscardHandler)
 	}
 	in.origination.timer.fire = in.fulfilWishes
+	in.origination.owners = map[lsaRef]*ownLSAs{}
 	in.segments.allocator = cmp.Or(o.Labels, new(sr.Pool)).NewAllocator()
 	in.initAgeing()
 	in.initSchedule()

@@ -28,6 +28,7 @@ type wish struct {
 type origination struct {
 	agenda agenda[lsaRef]
 	timer  timer
+	owners map[lsaRef]*ownLSAs
 }
 
 // originate adds or replaces one of the router's own LSAs. Options is OSPFv2's header
@@ -220,15 +221,19 @@ func (g *ownLSAs) add(in *Instance, d *domain, key packet.Key, body packet.Body)
 	}
 	g.current[lsaRef{d, key}] = struct{}{}
 	delete(g.previous, lsaRef{d, key})
+	in.origination.owners[lsaRef{d, key}] = g
 	in.originate(d, key, in.headerOptions(d.area), body)
 }
 
-// end withdraws and returns the LSAs that are no longer in the group.
-func (g *ownLSAs) end(in *Instance) []lsaRef {
+// end withdraws the LSAs that are no longer in the group, unless another has taken them
+// over, as an interface does when it gets the index of one that has gone.
+func (g *ownLSAs) end(in *Instance) {
 	gone := slices.SortedFunc(maps.Keys(g.previous), func(a, b lsaRef) int { return a.key.Compare(b.key) })
 	for _, ref := range gone {
-		in.withdraw(ref.domain, ref.key)
+		if in.origination.owners[ref] == g {
+			delete(in.origination.owners, ref)
+			in.withdraw(ref.domain, ref.key)
+		}
 	}
 	g.previous = nil
-	return gone
 }

@@ -202,7 +202,7 @@ func TestLeavingFlushesOwnLSAs(t *testing.T) {
 				leave(a.Router)
 				s.pass(time.Second)
 				for e := range b.Router.Database(0).All() {
-					expect(s, "an LSA stays", e.LSA.AdvRouter == id, false)
+					expect(s, "an LSA stays", e.Live() && e.LSA.AdvRouter == id, false)
 				}
 				for _, n := range b.Status().Neighbors {
 					expect(s, "the adjacency stays", n.RouterID == id && n.State > ospf.Init, false)
@@ -264,6 +264,7 @@ func TestWatchReportsChanges(t *testing.T) {
 		s.seed(a, b, lsa)
 		s.converge()
 		s.seed(a, b, lsa.WithAge(packet.MaxAge))
+		s.converge()
 		setPriority(b, 9)
 		s.converge()
 		lsas = lsas[:3]

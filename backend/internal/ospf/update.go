@@ -54,7 +54,7 @@ func (n *neighbor) receiveLSA(lsa *packet.LSA, r *reply) bool {
 		order = packet.CompareInstances(lsa.Header, old.Header(in.now))
 	}
 	switch {
-	case !exists && lsa.Age == packet.MaxAge && (in.exchanging == 0 || in.full()): // (4)
+	case !exists && lsa.Age == packet.MaxAge && (in.exchanging == 0 || in.full() || len(d.dying) >= in.lsaLimit()): // (4)
 		r.acks = append(r.acks, lsa.Header)
 		n.satisfy(key)
 	case order > 0 && !old.Live() && lsa.Age < packet.MaxAge && key.AdvRouter != in.config.RouterID && in.full():
