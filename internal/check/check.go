@@ -11,6 +11,7 @@ import (
 
 	"github.com/yospf/yospf/backend"
 	"github.com/yospf/yospf/generated/compiled"
+	"github.com/yospf/yospf/internal/store"
 	"github.com/yospf/yospf/internal/yang/codec"
 	"github.com/yospf/yospf/internal/yang/compile"
 	"github.com/yospf/yospf/internal/yang/data"
@@ -103,9 +104,14 @@ func (c *Checker) configuration(name, raw string) (*codec.File, data.Errors) {
 	switch {
 	case !c.semantic:
 	case findings.Err() == nil:
-		findings = append(findings, backend.Check(file.Root)...)
+		findings = append(findings, contradictions(file.Root)...)
 	default:
 		findings = append(findings, c.contradictionsInValidPart(file.Root)...)
 	}
 	return file, file.Locate(findings)
+}
+
+// contradictions makes the checks that a running router makes on a tree that is valid by its schema.
+func contradictions(root *data.Node) data.Errors {
+	return append(store.Check(root), backend.Check(root)...)
 }

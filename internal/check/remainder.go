@@ -1,7 +1,6 @@
 package check
 
 import (
-	"github.com/yospf/yospf/backend"
 	"github.com/yospf/yospf/internal/yang/data"
 	"github.com/yospf/yospf/internal/yang/validate"
 )
@@ -16,7 +15,7 @@ func (c *Checker) contradictionsInValidPart(root *data.Node) data.Errors {
 	for range maxRounds {
 		faults := validate.Tree(c.schema, root)
 		if len(faults) == 0 {
-			return data.AsErrors(backend.Check(root).Err())
+			return data.AsErrors(contradictions(root).Err())
 		}
 		before := root
 		for _, fault := range faults {
