@@ -58,6 +58,9 @@ func Changed(root data.Path, f packet.Format, out *ospf.Output) []data.Path {
 	for _, c := range out.Routes {
 		add(p.at("local-rib").entry("route", c.Prefix.String()))
 	}
+	for _, c := range out.Labels {
+		add(p.at("segment-routing").entry("label", decimal(c.In)))
+	}
 	for _, c := range out.Interfaces {
 		add(p.iface(c.Area, c.Interface))
 	}
@@ -83,10 +86,10 @@ func Volatile(n *schema.Node) bool {
 	return n.DataParent.Name == "ietf-spf-delay"
 }
 
-// Whole reports whether n is a list of LSAs or routes, whose entries change as one.
+// Whole reports whether n is a list of LSAs, routes or labels, whose entries change as one.
 func Whole(n *schema.Node) bool {
 	return n.Kind == schema.List && inInstance(n) &&
-		(strings.HasSuffix(n.Name, "-scope-lsa") || n.Name == "route" && n.DataParent.Name == "local-rib")
+		(strings.HasSuffix(n.Name, "-scope-lsa") || n.Name == "route" && n.DataParent.Name == "local-rib" || n.Name == "label")
 }
 
 func inInstance(n *schema.Node) bool {
