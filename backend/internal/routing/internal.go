@@ -83,6 +83,24 @@ func (c *Calculator) intraAreaPaths(d *destination, best *cheapest) {
 		}
 		best.origins = append(best.origins, origin)
 	}
+	c.shareNetworkTags(best.origins)
+}
+
+// shareNetworkTags keeps a transit network's tags in order in full mode, where each
+// router that has tags also advertises the prefix as its own.
+func (c *Calculator) shareNetworkTags(origins []Origin) {
+	for _, network := range origins {
+		if network.Kind != packet.KindNetwork || len(network.Tags) == 0 {
+			continue
+		}
+		t := c.areaByID[network.Area].tree
+		members := t.vertices[t.networks[c.networkID(network.Router, network.Network)]].members
+		for i := range origins {
+			if o := &origins[i]; o.Kind == packet.KindRouter && o.Area == network.Area && slices.Contains(members, o.Router) {
+				o.Tags = network.Tags
+			}
+		}
+	}
 }
 
 // networkTags merges the tags that the routers on a transit network give its prefix,
