@@ -130,15 +130,30 @@ func (p *Port) wants(destination netip.Addr) bool {
 }
 
 // route finds where a packet of a virtual link arrives. It stands in for IP forwarding
-// by taking the fewest links that are up, and entering by a port outside the backbone.
+// by taking the fewest links that are up within a transit area, and prefers the area that
+// the destination belongs to.
 func (n *Network) route(from *Router, destination netip.Addr) (arrival *Port, hops int) {
+	for _, v := range from.virtuals {
+		to, distance := routeWithin(v.TransitArea, from, destination)
+		if to == nil || to.Router.ID() != v.Peer {
+			continue
+		}
+		belongs := func(p *Port) bool { return p.owns(destination) && p.Router.interfaces[p.Name].area == v.TransitArea }
+		if arrival == nil || slices.ContainsFunc(to.Router.Ports, belongs) {
+			arrival, hops = to, distance
+		}
+	}
+	return arrival, hops
+}
+
+func routeWithin(area packet.AreaID, from *Router, destination netip.Addr) (arrival *Port, hops int) {
 	seen := map[*Router]bool{from: true}
 	for frontier := []*Router{from}; len(frontier) > 0; {
 		hops++
 		var next []*Router
 		for _, r := range frontier {
 			for _, p := range r.Ports {
-				if p.Link == nil || !p.state.Up || r.interfaces[p.Name].area == packet.Backbone {
+				if p.Link == nil || !p.state.Up || r.interfaces[p.Name].area != area {
 					continue
 				}
 				for _, to := range p.Link.Ports {
