@@ -3,9 +3,12 @@
 package nctest
 
 import (
+	"bufio"
+	"bytes"
 	"encoding/xml"
 	"fmt"
 	"html"
+	"io"
 	"net"
 	"os"
 	"slices"
@@ -27,6 +30,8 @@ const OSPF = "/ietf-routing:routing/control-plane-protocols/control-plane-protoc
 type Client struct {
 	t       testing.TB
 	session *netconf.Session
+	// input replaces the library's Receive, which loses a message that follows closely on another.
+	input *bufio.Reader
 }
 
 // Dial logs in with the private key in a file.
@@ -57,22 +62,34 @@ func Over(t testing.TB, conn net.Conn, keyFile string) *Client {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return &Client{t, session}
+	return &Client{t, session, bufio.NewReader(session.Transport.(io.Reader))}
 }
 
 // Try sends an operation, and returns the whole reply, which may be an rpc-error.
 func (c *Client) Try(operation string) string {
 	c.t.Helper()
-	transport := c.session.Transport
-	err := transport.Send([]byte(`<rpc message-id="1" xmlns="urn:ietf:params:xml:ns:netconf:base:1.0">` + operation + `</rpc>`))
+	err := c.session.Transport.Send([]byte(`<rpc message-id="1" xmlns="urn:ietf:params:xml:ns:netconf:base:1.0">` + operation + `</rpc>`))
 	if err != nil {
 		c.t.Fatal(err)
 	}
-	reply, err := transport.Receive()
-	if err != nil {
-		c.t.Fatal(err)
+	return c.Receive()
+}
+
+// Receive returns the next message, such as a notification.
+func (c *Client) Receive() string {
+	c.t.Helper()
+	impatient := time.AfterFunc(Patience, func() { _ = c.session.Close() })
+	defer impatient.Stop()
+	const end = "]]>]]>"
+	var message []byte
+	for !bytes.HasSuffix(message, []byte(end)) {
+		part, err := c.input.ReadBytes('>')
+		if err != nil {
+			c.t.Fatalf("waiting for a message: %v", err)
+		}
+		message = append(message, part...)
 	}
-	return string(reply)
+	return string(message[:len(message)-len(end)])
 }
 
 // Do is Try for an operation that must succeed.

@@ -73,7 +73,7 @@ func (d *Driver) create(key settings.InstanceKey, format packet.Format) *instanc
 	bootCount, restartUntil := d.memory.begin(in.name, d.now)
 	in.Instance = ospf.New(ospf.Options{
 		Now: d.now, BootCount: bootCount, RestartUntil: restartUntil, Stopwatch: time.Now,
-		Log: d.log.With("instance", in.name),
+		Log: d.log.With("instance", in.name), Labels: &d.labels,
 	})
 	in.WatchLSAs(d.observer.Watched())
 	for name := range d.links.byName {

@@ -15,6 +15,7 @@ type schedule struct {
 	spfTimer, learnTimer, holdDownTimer timer
 	lastEvent, lastRun                  time.Time
 	next                                SPFLogEntry
+	spent                               time.Duration // in all calculations
 }
 
 func (in *Instance) initSchedule() {
@@ -81,6 +82,7 @@ func (in *Instance) calculate() {
 		entry.Type = in.calculateRoutes()
 		entry.Ended = in.wall.Add(in.stopwatch().Sub(start))
 	}
+	s.spent += entry.Ended.Sub(entry.Started)
 	entry.ID = in.journal.spf.nextID()
 	in.journal.spf.add(entry)
 

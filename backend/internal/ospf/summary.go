@@ -1,5 +1,7 @@
 package ospf
 
+import "time"
+
 // Summary is an instance in a few figures, for metrics and progress reports.
 type Summary struct {
 	Neighbors [Full + 1]int // by state
@@ -7,6 +9,7 @@ type Summary struct {
 	Routes    int
 	// SPFRuns counts route calculations of any kind.
 	SPFRuns uint64
+	SPFTime time.Duration
 	Dropped map[Fault]uint64
 	// Busy is set while an election, an exchange, an origination, an
 	// acknowledgment or a route calculation is outstanding.
@@ -16,7 +19,7 @@ type Summary struct {
 // Summary is cheap enough to poll.
 func (in *Instance) Summary() Summary {
 	s := Summary{
-		Routes: in.Routes().Len(), SPFRuns: uint64(in.journal.spf.added), Dropped: map[Fault]uint64{},
+		Routes: in.Routes().Len(), SPFRuns: uint64(in.journal.spf.added), SPFTime: in.schedule.spent, Dropped: map[Fault]uint64{},
 		Busy: in.schedule.spfTimer.running() || in.Restarting() || !in.Acknowledged(),
 	}
 	for d := range in.domains() {

@@ -1,0 +1,83 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+
+	"github.com/spf13/cobra"
+
+	"github.com/yospf/yospf/backend"
+	"github.com/yospf/yospf/internal/lab"
+	"github.com/yospf/yospf/internal/statedir"
+	"github.com/yospf/yospf/server"
+)
+
+func newServeCommand() *cobra.Command {
+	var router backend.Options
+	var access server.Config
+	level := logLevel{}
+	command := &cobra.Command{
+		Use:   "serve",
+		Short: "Route on this host's interfaces, managed over NETCONF",
+		Long: `Route on this host's interfaces, managed over NETCONF.
+
+Only the interfaces that the configuration names are touched. Routing needs
+CAP_NET_RAW and CAP_NET_ADMIN; management works without them.
+
+Ctrl-C and SIGTERM flush the router's LSAs and remove its routes. SIGUSR1 stops
+it for a graceful restart, in the instances that have that enabled.`,
+		Example: `  yospf serve --config r1.xml
+  yospf serve --listen 192.0.2.1:830 --authorized-keys /etc/yospf/authorized_keys`,
+		Args: cobra.NoArgs,
+		RunE: func(command *cobra.Command, _ []string) (err error) {
+			if router.StateDir == "" {
+				if router.StateDir, err = statedir.Serve(); err != nil {
+					return err
+				}
+			}
+			if router.ConfigName != "" {
+				if router.Config, err = os.ReadFile(router.ConfigName); err != nil {
+					return err
+				}
+			}
+			router.Logger = level.logger(command)
+			access.KeyDir, access.Logger = router.StateDir, router.Logger
+			return serve(command, router, access)
+		},
+	}
+	flags := command.Flags()
+	flags.StringVar(&router.StateDir, "state-dir", "", "keep the configuration and keys in `DIR` (default ~/.local/state/yospf/serve; for root, /var/lib/yospf)")
+	flags.StringVar(&access.NETCONF, "listen", "127.0.0.1:8830", "serve NETCONF on `ADDR:PORT`")
+	flags.StringVar(&access.AuthorizedKeys, "authorized-keys", "", "let the keys in `FILE` log in as admin (default: make a key in the state directory)")
+	flags.StringVar(&router.ConfigName, "config", "", "seed a new store from `FILE`, in XML or JSON")
+	flags.StringArrayVar(&router.YANGDirs, "yang-dir", nil, "also serve the modules in `DIR`")
+	level.addTo(flags)
+	return command
+}
+
+func serve(command *cobra.Command, options backend.Options, access server.Config) error {
+	restart := make(chan os.Signal, 1)
+	notifyRestart(restart)
+	defer signal.Stop(restart)
+
+	router, err := backend.Open(options)
+	if err != nil {
+		return err
+	}
+	listener, err := server.Listen(router.Store(), access)
+	if err != nil {
+		return errors.Join(err, router.Close())
+	}
+	fmt.Fprintf(command.OutOrStdout(), "NETCONF is on %s, and the state in %s.\n%s",
+		listener.NETCONFAddr(), options.StateDir, lab.HowToConnect(listener.NETCONFAddr(), listener.ClientKeyFile()))
+
+	stop := router.Close
+	select {
+	case <-command.Context().Done():
+	case <-restart:
+		stop = router.CloseForRestart
+	}
+	return errors.Join(listener.Close(), stop())
+}
