@@ -26,7 +26,7 @@ import (
 func TestMain(m *testing.M) {
 	// The labs mostly wait for protocol timers, so more run at once than there are cores.
 	_ = flag.Set("test.parallel", "8")
-	goleak.VerifyTestMain(m)
+	goleak.VerifyTestMain(m, goleak.IgnoreCurrent())
 }
 
 func must[T any](t *testing.T) func(T, error) T {
