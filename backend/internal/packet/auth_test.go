@@ -12,7 +12,7 @@ func hello() *Packet {
 	return &Packet{RouterID: router, Body: &Hello{NetworkMask: Mask(24), HelloInterval: 10, Options: OptionE, Priority: 1, DeadInterval: 40}}
 }
 
-// No capture has these. The packets are laid out from the RFCs, and their digests
+// No peer has RFC 7474. The packets are laid out from the RFCs, and their digests
 // computed with Python's hashlib and hmac.
 func TestSignaturesMatchAnotherLibrary(t *testing.T) {
 	for want, auth := range map[string]Auth{
@@ -26,6 +26,54 @@ func TestSignaturesMatchAnotherLibrary(t *testing.T) {
 	} {
 		if got := encode(V2, hello(), auth); !bytes.Equal(got, packettest.Hex(t, want)) {
 			t.Errorf("%s:\n got %x\nwant %s", auth.Type, got, want)
+		}
+	}
+}
+
+// The Hellos were sent by BIRD 2.0.12, with the algorithms that no capture has.
+func TestBIRDsSignatures(t *testing.T) {
+	short, long := []byte("secret"), []byte("a key that is longer than its digest")
+	for _, c := range []struct {
+		format Format
+		auth   Auth
+		hello  string
+	}{
+		{V2, Auth{Type: AuthPassword, Secret: short}, `
+			0201002c0101010100000000fac800017365637265740000ffffff0000010201000000040000000000000000`},
+		{V2, Auth{Type: AuthCrypto, KeyID: 7, Algorithm: MD5, Secret: short}, `
+			0201002c010101010000000000000002000007106b272fc5ffffff0000010201000000040000000000000000d1239a0f
+			ff35fc8ef75fac6f5534e2f4`},
+		{V2, Auth{Type: AuthCrypto, KeyID: 7, Algorithm: HMACSHA1, Secret: long}, `
+			0201002c010101010000000000000002000007146b272fc5ffffff0000010201000000040000000000000000889661f7
+			187f28d55cc7c93d56483ba099a9fd71`},
+		{V2, Auth{Type: AuthCrypto, KeyID: 7, Algorithm: HMACSHA384, Secret: short}, `
+			0201002c010101010000000000000002000007306b272fc6ffffff0000010201000000040000000000000000944f87ba
+			657c297cf2c2ce7b2a75d0a2c4d6c24ecde155712001fcc18249d4b545b23be141e9069fe01bb2b1df1da425`},
+		{V2, Auth{Type: AuthCrypto, KeyID: 7, Algorithm: HMACSHA512, Secret: short}, `
+			0201002c010101010000000000000002000007406b272fc7ffffff00000102010000000400000000000000008f965b5c
+			22dc10b4dc4f33798aa4e9c39bba11ad229245e70c6fd3c57511588a1ef988788fff80fd852f3a36a940a6338099fdc5
+			31b89952e06e74209e242395`},
+		{V3, Auth{Type: AuthTrailer, KeyID: 7, Algorithm: HMACSHA256, Secret: long}, `
+			030100240101010100000000000000000000000d01000513000100040000000000000000000100300000000700000000
+			00000018b1a7a29f03c0c47e86e263a8f886433af85bbabe374b4282a61b26776f77746e`},
+		{V3, Auth{Type: AuthTrailer, KeyID: 7, Algorithm: HMACSHA1, Secret: short}, `
+			030100240101010100000000000000000000000f01000513000100040000000000000000000100240000000700000000
+			0000001a1d4e2b28a94d46f2cae9f874d9fb8c8bb3a24314`},
+		{V3, Auth{Type: AuthTrailer, KeyID: 7, Algorithm: HMACSHA512, Secret: short}, `
+			030100240101010100000000000000000000001101000513000100040000000000000000000100500000000700000000
+			0000001b9dbcb6f19af8d1f3c122a4df4bf5bbb3011c97deab3bf6df20ea0bd45aa1a18a46e454d6b89322157d8a6cce
+			57f44cb8b4589b3a57ccb23a7545e234df478606`},
+	} {
+		wire := packettest.Hex(t, c.hello)
+		p := must(decode(c.format, wire))
+		if err := p.Verify(c.auth); err != nil {
+			t.Errorf("%+v: %v", c.auth, err)
+		}
+		// BIRD does not hash a long key first, as RFC 7166 4.5 requires.
+		same := c.format == V2 || !bytes.Equal(c.auth.Secret, long)
+		c.auth.Sequence = p.Auth.Sequence
+		if got := encode(c.format, p, c.auth); bytes.Equal(got, wire) != same {
+			t.Errorf("%+v: signed as %x", c.auth, got)
 		}
 	}
 }
