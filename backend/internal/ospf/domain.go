@@ -90,16 +90,7 @@ func (i *iface) domainOf(scope packet.Scope) *domain {
 // LSA went back out of the interface of from, which is nil for the router's own doing.
 func (in *Instance) install(d *domain, e lsdb.Entry, from *neighbor) (floodedBack bool) {
 	key := e.LSA.Key
-	old := d.db.Put(e)
-	if e.Live() {
-		delete(d.dying, key)
-	} else {
-		if d.dying == nil {
-			d.dying = map[packet.Key]struct{}{}
-		}
-		d.dying[key] = struct{}{}
-	}
-	in.watchAge(d, e)
+	old := in.store(d, e)
 	changed := e.Live() != old.Live() || e.Live() && !e.LSA.SameContent(old.LSA)
 	floodedBack = in.flood(d, e, old, changed, from)
 	in.record(d, e, changed)
@@ -112,6 +103,20 @@ func (in *Instance) install(d *domain, e lsdb.Entry, from *neighbor) (floodedBac
 		in.contentChanged(d, old, e)
 	}
 	return floodedBack
+}
+
+// store puts an entry in the database, and returns the one that it replaces.
+func (in *Instance) store(d *domain, e lsdb.Entry) lsdb.Entry {
+	if e.Live() {
+		delete(d.dying, e.LSA.Key)
+	} else {
+		if d.dying == nil {
+			d.dying = map[packet.Key]struct{}{}
+		}
+		d.dying[e.LSA.Key] = struct{}{}
+	}
+	in.watchAge(d, e)
+	return d.db.Put(e)
 }
 
 // contentChanged tells what depends on an LSA. One of the entries may be dead or absent.

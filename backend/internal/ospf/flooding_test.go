@@ -375,5 +375,9 @@ func TestDelayedCopyDoesNotReviveAFlushedLSA(t *testing.T) {
 		s.inject(a, b, lsa)
 		s.converge()
 		expect(s, "revived", holds(b.Router, lsa.Key), false)
+
+		s.inject(a, b, lsa.WithAge(packet.MaxAge), lsa)
+		s.converge()
+		expect(s, "installed behind its own flush", holds(b.Router, lsa.Key), false)
 	})
 }

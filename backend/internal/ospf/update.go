@@ -54,7 +54,13 @@ func (n *neighbor) receiveLSA(lsa *packet.LSA, r *reply) bool {
 		order = packet.CompareInstances(lsa.Header, old.Header(in.now))
 	}
 	switch {
-	case !exists && lsa.Age == packet.MaxAge && (in.exchanging == 0 || in.full() || len(d.dying) >= in.lsaLimit()): // (4)
+	case !exists && lsa.Age == packet.MaxAge && (in.exchanging == 0 || len(d.dying) >= in.lsaLimit()): // (4)
+		// It goes no further, but is held like any flushed LSA: it may have overtaken
+		// the live instance.
+		if len(d.dying) < in.lsaLimit() {
+			in.store(d, lsdb.NewEntry(lsa, packet.MaxAge, in.now, lsdb.Requested))
+			in.reportChange(d, key, false)
+		}
 		r.acks = append(r.acks, lsa.Header)
 		n.satisfy(key)
 	case order > 0 && !old.Live() && lsa.Age < packet.MaxAge && key.AdvRouter != in.config.RouterID && in.full():
