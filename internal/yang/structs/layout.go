@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/openconfig/ygot/ygot"
 
@@ -19,6 +20,10 @@ type layout struct {
 	fields []int
 	// defaulted lists the children that are, or contain, a default.
 	defaulted []*schema.Node
+	// defaults is a struct that holds them, made when it is first needed.
+	defaults func() (reflect.Value, error)
+	// children caches the layouts of containers and lists, by schema.Node.Index.
+	children []atomic.Pointer[layout]
 }
 
 type layoutKey struct {
@@ -34,7 +39,8 @@ func layoutOf(goType reflect.Type, node *schema.Node) *layout {
 		return known.(*layout)
 	}
 	fields := reflect.VisibleFields(goType)
-	l := &layout{fields: make([]int, len(node.DataChildren))}
+	l := &layout{fields: make([]int, len(node.DataChildren)), children: make([]atomic.Pointer[layout], len(node.DataChildren))}
+	l.defaults = sync.OnceValues(func() (reflect.Value, error) { return l.readDefaults(goType) })
 	for i, child := range node.DataChildren {
 		// ygot cannot tell namesakes from different modules apart, so they share a field.
 		l.fields[i] = slices.IndexFunc(fields, func(f reflect.StructField) bool { return f.Tag.Get("path") == child.Name })
@@ -44,6 +50,15 @@ func layoutOf(goType reflect.Type, node *schema.Node) *layout {
 	}
 	layouts.Store(key, l)
 	return l
+}
+
+func (l *layout) child(goType reflect.Type, node *schema.Node) *layout {
+	child := l.children[node.Index].Load()
+	if child == nil {
+		child = layoutOf(goType, node)
+		l.children[node.Index].Store(child)
+	}
+	return child
 }
 
 // hasDefault leaves out the defaults within a choice, which depend on the case.

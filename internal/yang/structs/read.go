@@ -1,6 +1,7 @@
 package structs
 
 import (
+	"cmp"
 	"encoding/base64"
 	"fmt"
 	"reflect"
@@ -17,7 +18,8 @@ import (
 // are passed over.
 type Reader struct {
 	// Defaults fills in the schema's defaults, whatever their when says. Those
-	// inside a choice are left out.
+	// inside a choice are left out. All results share them, so the struct must
+	// then be treated as read-only.
 	Defaults bool
 	// Skip names descendants to leave out, so that a large list can be read
 	// an entry at a time.
@@ -26,29 +28,41 @@ type Reader struct {
 
 // Read fills the struct that stands for a root, container or list entry.
 func (r Reader) Read(node *data.Node, into ygot.GoStruct) error {
-	return r.readStruct(node.Schema, node.Children(), reflect.ValueOf(into).Elem())
+	value := reflect.ValueOf(into).Elem()
+	return r.readStruct(layoutOf(value.Type(), node.Schema), node, value)
 }
 
-func (r Reader) readStruct(s *schema.Node, children []*data.Node, into reflect.Value) error {
-	l := layoutOf(into.Type(), s)
-	for _, child := range children {
+func (r Reader) readStruct(l *layout, node *data.Node, into reflect.Value) error {
+	for _, child := range node.Children() {
 		if field := l.fields[child.Schema.Index]; field >= 0 && !slices.Contains(r.Skip, child.Schema) {
-			if err := r.readField(child, into.Field(field), into); err != nil {
+			if err := r.readField(l, child, into.Field(field), into); err != nil {
 				return err
 			}
 		}
 	}
-	if !r.Defaults {
+	if !r.Defaults || l.defaulted == nil {
 		return nil
 	}
+	defaults, err := l.defaults()
+	if err != nil {
+		return err
+	}
 	for _, child := range l.defaulted {
-		if field := into.Field(l.fields[child.Index]); field.IsZero() && !slices.Contains(r.Skip, child) {
-			if err := r.readField(defaultOf(child), field, into); err != nil {
-				return err
-			}
+		if i := l.fields[child.Index]; into.Field(i).IsZero() && !slices.Contains(r.Skip, child) {
+			into.Field(i).Set(defaults.Field(i))
 		}
 	}
 	return nil
+}
+
+func (l *layout) readDefaults(goType reflect.Type) (reflect.Value, error) {
+	into := reflect.New(goType).Elem()
+	for _, child := range l.defaulted {
+		if err := (Reader{Defaults: true}).readField(l, defaultOf(child), into.Field(l.fields[child.Index]), into); err != nil {
+			return into, err
+		}
+	}
+	return into, nil
 }
 
 func defaultOf(s *schema.Node) *data.Node {
@@ -65,31 +79,34 @@ func defaultOf(s *schema.Node) *data.Node {
 	return data.New(s)
 }
 
-func (r Reader) readField(node *data.Node, field, owner reflect.Value) error {
+func (r Reader) readField(parent *layout, node *data.Node, field, owner reflect.Value) error {
 	switch node.Schema.Kind {
 	case schema.Leaf:
 		return readValue(node, field, owner)
 	case schema.LeafList:
-		count := node.Len()
-		field.Grow(count)
-		field.SetLen(count)
-		i := 0
-		for entry := range node.Entries() {
-			if err := readValue(entry, field.Index(i), owner); err != nil {
-				return err
-			}
-			i++
-		}
+		return readValues(node, field, owner)
 	case schema.Container:
 		field.Set(reflect.New(field.Type().Elem()))
-		return r.readStruct(node.Schema, node.Children(), field.Elem())
+		return r.readStruct(parent.child(field.Type().Elem(), node.Schema), node, field.Elem())
 	case schema.List:
-		return r.readList(node, field)
+		return r.readList(parent, node, field)
 	}
 	return nil
 }
 
-func (r Reader) readList(list *data.Node, field reflect.Value) error {
+func readValues(leafList *data.Node, field, owner reflect.Value) (err error) {
+	count := leafList.Len()
+	field.Grow(count)
+	field.SetLen(count)
+	i := 0
+	for entry := range leafList.Entries() {
+		err = cmp.Or(err, readValue(entry, field.Index(i), owner))
+		i++
+	}
+	return err
+}
+
+func (r Reader) readList(parent *layout, list *data.Node, field reflect.Value) error {
 	var pointerType reflect.Type
 	var add func(entry reflect.Value)
 	switch field.Kind() {
@@ -111,7 +128,7 @@ func (r Reader) readList(list *data.Node, field reflect.Value) error {
 	}
 	for node := range list.Entries() {
 		entry := reflect.New(pointerType.Elem())
-		if err := r.readStruct(list.Schema, node.Children(), entry.Elem()); err != nil {
+		if err := r.readStruct(parent.child(pointerType.Elem(), list.Schema), node, entry.Elem()); err != nil {
 			return err
 		}
 		add(entry)
