@@ -330,7 +330,7 @@ func TestSlaveDoesNotWaitForEverAfterADelayedOpening(t *testing.T) {
 		slave, master := s.pair()
 		s.converge()
 		s.Faults.Loss = 1
-		slave.Router.Receive(s.forge(master, slave, &packet.DatabaseDescription{Flags: packet.DDInit | packet.DDMore | packet.DDMaster}))
+		slave.Router.Receive(s.forge(master, slave, &packet.DatabaseDescription{Flags: packet.DDInit | packet.DDMore | packet.DDMaster, Sequence: 7}))
 		s.pass(time.Millisecond)
 		s.Faults.Loss = 0
 		expectAll(s, "states", []ospf.NeighborState{neighbor(slave, master).State, neighbor(master, slave).State}, ospf.Exchange, ospf.Full)

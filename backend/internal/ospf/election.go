@@ -56,7 +56,7 @@ func (i *iface) elect() {
 
 // adopt is steps (5) to (7).
 func (i *iface) adopt(dr, bdr uint32) {
-	changed := dr != i.dr || bdr != i.bdr
+	changed := dr != i.dr || bdr != i.bdr || i.state == InterfaceWaiting
 	i.dr, i.bdr = dr, bdr
 	switch i.identity() {
 	case dr:

@@ -17,6 +17,11 @@ type exchange struct {
 	lastSent   *packet.DatabaseDescription
 	sentAt     time.Duration
 	ddTimer    timer
+	// opening is the sequence number that last made this router slave. If it does so
+	// twice, the master cannot tell the answers of the two exchanges apart, and may
+	// miss an LSA. The second is then doubtful, and is followed by a third.
+	opening  uint32
+	doubtful bool
 
 	// The summary list is a position in the live databases. What is installed behind
 	// it meanwhile reaches the neighbor by flooding.
@@ -38,7 +43,7 @@ const (
 // startExchange enters ExStart, which is also the answer to SeqNumberMismatch and BadLSReq.
 func (n *neighbor) startExchange() {
 	n.setState(ExStart)
-	n.master = true
+	n.master, n.doubtful = true, false
 	n.ddSequence++
 	n.summaryScope, n.summaryAfter = packet.ScopeLink, packet.Key{}
 	n.lastSent = n.description(ddNegotiation)
@@ -162,7 +167,7 @@ func (n *neighbor) negotiate(dd *packet.DatabaseDescription) bool {
 	opening := dd.Flags&ddNegotiation == ddNegotiation && len(dd.Headers) == 0
 	switch {
 	case opening && n.id > in.config.RouterID:
-		n.master = false
+		n.master, n.doubtful, n.opening = false, dd.Sequence == n.opening, dd.Sequence
 	case dd.Flags&(packet.DDInit|packet.DDMaster) == 0 && dd.Sequence == n.ddSequence && n.id < in.config.RouterID:
 	default:
 		// The slave has only now reached ExStart, and so has ignored our opening.
@@ -215,12 +220,16 @@ func (n *neighbor) answerDescription(dd *packet.DatabaseDescription) {
 		n.describeNext()
 		finished = done()
 	}
-	if finished { // ExchangeDone
-		n.iface.in.timers.stop(&n.ddTimer)
-		if len(n.wanted) == 0 {
-			n.setState(Full)
-		} else {
-			n.setState(Loading)
-		}
+	if !finished {
+		return
+	}
+	n.iface.in.timers.stop(&n.ddTimer)
+	switch { // ExchangeDone
+	case n.doubtful:
+		n.startExchange()
+	case len(n.wanted) == 0:
+		n.setState(Full)
+	default:
+		n.setState(Loading)
 	}
 }

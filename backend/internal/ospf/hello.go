@@ -176,9 +176,9 @@ func (n *neighbor) receiveHello(h *packet.Hello) {
 		if n.priority != before.priority || declaresDR != (before.dr == identity) || declaresBackup != (before.bdr == identity) {
 			i.neighborChange()
 		}
-	case i.in.Restarting() && (h.DR == self || h.BDR == self): // RFC 3623 2 (3)
-		i.in.timers.stop(&i.waitTimer)
-		i.adopt(h.DR, h.BDR)
+	case i.in.Restarting() && (h.DR == self || h.BDR == self && declaresDR): // RFC 3623 2 (3)
+		i.dr, i.bdr = h.DR, h.BDR
+		i.elect()
 	case declaresBackup || declaresDR && n.bdr == 0: // BackupSeen
 		i.elect()
 	}
