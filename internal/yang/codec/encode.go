@@ -4,6 +4,7 @@ import (
 	"io"
 
 	"github.com/yospf/yospf/internal/yang/data"
+	"github.com/yospf/yospf/internal/yang/schema"
 )
 
 // Format is an encoding of data.
@@ -24,6 +25,9 @@ type Style struct {
 	Origin bool
 	// TagDefaults marks the values that come from the schema (RFC 6243 3.4).
 	TagDefaults bool
+	// Inside is the module of the element or member that the text goes inside,
+	// if any. Its nodes are then written without a namespace or module name.
+	Inside *schema.Module
 }
 
 // WriteChildren streams the children of parent: a sequence of elements, or one
@@ -69,12 +73,12 @@ func (e *encoder) document(nodes []*data.Node, parent *data.Node) {
 		from.inherited = parent.Origin()
 	}
 	if e.Format == JSON {
-		e.jsonObject(nodes, nil, from, data.OriginInherited)
+		e.jsonObject(nodes, e.Inside, from, data.OriginInherited)
 		e.newline()
 		return
 	}
 	for _, n := range nodes {
-		e.xmlNode(n, nil, from)
+		e.xmlNode(n, e.Inside, from)
 	}
 }
 

@@ -139,7 +139,9 @@ func (d *xmlDecoder) element(parent *schema.Node, op data.Op) {
 	}
 	d.prefixes.Scope, d.prefixes.Fallback = d.in.Scope, s.Module
 	src := data.Source{Offset: d.in.Offset}
-	taggedDefault := len(d.in.Attrs) > 0 && d.attributes(s, &src)
+	// The attributes of anyxml are its own, as those of NETCONF's <filter> are.
+	ownAttributes := s.Kind == schema.AnyXML && !d.Edit
+	taggedDefault := len(d.in.Attrs) > 0 && !ownAttributes && d.attributes(s, &src)
 	op = src.Op.Or(op)
 	switch s.Kind {
 	case schema.Leaf, schema.LeafList:

@@ -101,7 +101,7 @@ func (l *lazy) isEmpty() bool {
 // like gives a view the marks of the node that it shows.
 func (n *Node) like(original *Node) *Node {
 	n.position, n.origin = original.position, original.origin
-	n.flags |= original.flags & isDefault
+	n.flags |= original.flags & (isDefault | isStub)
 	return n
 }
 

@@ -46,6 +46,7 @@ const (
 	isCollection flags = 1 << iota
 	isDefault
 	isInvalid
+	isStub
 	holdsOps // the node or a descendant has an Op or an Insert
 )
 
@@ -183,7 +184,7 @@ func gather(loose []*Node, duplicate func(*Node)) []*Node {
 
 // vacant is IsEmpty as far as it can be told without computing anything.
 func (n *Node) vacant() bool {
-	return n == nil || len(n.children) == 0 && n.flags&holdsOps == 0 &&
+	return n == nil || len(n.children) == 0 && n.flags&(holdsOps|isStub) == 0 &&
 		(n.flags&isCollection != 0 || n.Schema.IsImplicit()) &&
 		(n.extra == nil || n.extra.lazy == nil && n.extra.size == 0)
 }
@@ -199,7 +200,7 @@ func (n *Node) IsEmpty() bool {
 			return l.isEmpty()
 		}
 		return n.Len() == 0
-	case n.op != OpInherit || !n.Schema.IsImplicit() && n.Schema.Kind != schema.Root:
+	case n.op != OpInherit || n.flags&isStub != 0 || !n.Schema.IsImplicit() && n.Schema.Kind != schema.Root:
 		return false
 	}
 	return !slices.ContainsFunc(n.Children(), func(c *Node) bool { return !c.IsEmpty() })
@@ -326,6 +327,14 @@ func (n *Node) AsDefault() *Node {
 	out := *n
 	out.flags |= isDefault
 	return &out
+}
+
+// AsStub returns a container without its content, as a limit on depth shows it.
+// Unlike an empty one, it counts as data.
+func (n *Node) AsStub() *Node {
+	out := n.bare()
+	out.flags |= isStub
+	return out
 }
 
 // IsInvalid reports whether a decoder has refused the node's value or key. It
