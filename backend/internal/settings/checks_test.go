@@ -54,7 +54,7 @@ func TestChecks(t *testing.T) {
 		{staticJSON("ipv4", "0.0.0.0/0", `"next-hop-address": "0.0.0.0"`), "error: next-hop-address 0.0.0.0 is not a unicast"},
 		{staticJSON("ipv4", "0.0.0.0/0", `"next-hop-list": {"next-hop": [{"index": "1"}]}`), "error: a next-hop needs"},
 		{strings.Replace(staticJSON("ipv4", "0.0.0.0/0", ""), `"static"`, `"direct"`, 1), "error: type ietf-routing:direct is not"},
-		{`{"ietf-routing:routing": {"ribs": {"rib": [{"name": "blue", "address-family": "ipv4"}]}}}`, "error: the router has just two RIBs"},
+		{`{"ietf-routing:routing": {"ribs": {"rib": [{"name": "blue", "address-family": "ipv4"}]}}}`, "error: the router has just three RIBs"},
 		{`{"ietf-routing:routing": {"ribs": {"rib": [{"name": "ipv6", "address-family": "ipv4"}]}}}`, "error: address-family of this RIB"},
 		{ospfJSON(2, `"explicit-router-id": "0.0.0.0"`), "error: 0.0.0.0 cannot be a router ID"},
 		{strings.Replace(ospfJSON(2, ""), `"router-id": "192.0.2.1",`, "", 1), "warning: the instance is idle without a router ID"},

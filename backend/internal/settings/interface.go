@@ -3,6 +3,7 @@ package settings
 import (
 	"math"
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/yospf/yospf/backend/internal/config"
@@ -24,7 +25,9 @@ const firstIPv4Instance, lastIPv4Instance = 64, 95
 func (u *instanceUpdate) readInterfaces(area *place, id packet.AreaID) {
 	// An instance that comes to life may find its links taken by another.
 	enabled := u.after.config.Enabled && !u.before.config.Enabled
-	for p := range area.child("interfaces/interface").changes(enabled || u.changedChains != nil) {
+	list := area.child("interfaces/interface")
+	u.delta.Interfaces = slices.Grow(u.delta.Interfaces, list.growth())
+	for p := range list.changes(enabled || u.changedChains != nil) {
 		switch {
 		case p.node == nil:
 			u.delta.RemovedInterfaces = append(u.delta.RemovedInterfaces, InterfaceKey{id, p.key})

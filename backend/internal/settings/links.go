@@ -2,13 +2,16 @@ package settings
 
 import (
 	"net/netip"
+	"slices"
 
 	"github.com/yospf/yospf/backend/internal/network"
 	"github.com/yospf/yospf/generated"
 )
 
 func (u *update) readLinks() {
-	for p := range u.root.child("interfaces/interface").changes(false) {
+	list := u.root.child("interfaces/interface")
+	u.change.Links = slices.Grow(u.change.Links, list.growth())
+	for p := range list.changes(false) {
 		switch {
 		case p.node == nil:
 			u.change.RemovedLinks = append(u.change.RemovedLinks, p.key)

@@ -78,6 +78,9 @@ func (p *place) changes(all bool) iter.Seq[*place] {
 	}
 }
 
+// growth is how many more entries a list has than before.
+func (p *place) growth() int { return max(0, p.node.Len()-p.old.Len()) }
+
 // changed reports whether the data differs, apart from the children named.
 func (p *place) changed(except ...string) bool {
 	if len(except) == 0 || p.old == nil || p.node == nil {
@@ -113,7 +116,8 @@ func (p *place) path() data.Path {
 }
 
 // read returns the new data at a place as its generated struct, with defaults,
-// except for those inside a choice. It leaves out the paths in skip.
+// except for those inside a choice. It leaves out the paths in skip. The struct
+// is read-only.
 func read[T any, P interface {
 	*T
 	ygot.GoStruct

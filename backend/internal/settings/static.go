@@ -80,6 +80,7 @@ func (u *update) nextHop(p *place, link, gateway *string) rib.StaticNextHop {
 var ribFamilies = map[string]string{
 	"ipv4": "ietf-ipv4-unicast-routing:ipv4-unicast",
 	"ipv6": "ietf-ipv6-unicast-routing:ipv6-unicast",
+	"mpls": "ietf-mpls:mpls",
 }
 
 func (u *update) checkRIBs() {
@@ -87,7 +88,7 @@ func (u *update) checkRIBs() {
 		switch family, exists := ribFamilies[p.key]; {
 		case p.node == nil:
 		case !exists:
-			u.refuse(p, "the router has just two RIBs, named ipv4 and ipv6")
+			u.refuse(p, "the router has just three RIBs, named ipv4, ipv6 and mpls")
 		case p.child("address-family").node.Value() != family:
 			u.refuse(p.child("address-family"), "address-family of this RIB is %s", family)
 		}
