@@ -62,9 +62,23 @@ func (w *world) storm(g *generator) {
 		}
 		g.disturb()
 		w.apply()
+		if ports := pick(g, w.segments...).live(); len(ports) > 1 {
+			w.exhaustSequence(g, ports[0], ports[1])
+		}
 		w.net.Run(pick(g, 0, time.Second, 3*time.Second, 15*time.Second, 50*time.Second))
 	}
 	w.net.Faults = simulated.Faults{}
+}
+
+// exhaustSequence shows a router one of its own LSAs with the last sequence number, so
+// that it must wrap (RFC 2328 12.1.6).
+func (w *world) exhaustSequence(g *generator, from, to *port) {
+	own := slices.DeleteFunc(slices.Collect(w.node(to.router).Database(to.segment.area).All()), func(e lsdb.Entry) bool {
+		return e.LSA.AdvRouter != to.router.id
+	})
+	if len(own) > 0 {
+		w.inject(from, to, pick(g, own...).LSA.Renew(packet.MaxSequence))
+	}
 }
 
 func (w *world) checkAgainstModel() {

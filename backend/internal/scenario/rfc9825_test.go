@@ -85,19 +85,7 @@ func (w *world) forge(attributes packet.PrefixAttributes) {
 	if err != nil {
 		w.t.Fatal(err)
 	}
-	update := &packet.Packet{RouterID: 2, Body: &packet.LinkStateUpdate{LSAs: []packet.AgedLSA{{LSA: lsa, Age: 1}}}}
-	source, destination := linkLocal(2), w.format.AllSPFRouters()
-	switch w.format {
-	case packet.V2:
-		source = w.r(2).ports[1].address()
-	case packet.V3IPv4:
-		update.InstanceID = 64
-	}
-	data, err := packet.Encode(w.format, update, source, destination, packet.Auth{})
-	if err != nil {
-		w.t.Fatal(err)
-	}
-	w.nodes[2].Receive(network.Packet{Link: 1, Source: source, Destination: destination, TTL: 1, Data: data})
+	w.inject(w.r(2).ports[1], w.r(3).ports[0], lsa)
 	w.net.Run(1500 * time.Millisecond)
 }
 

@@ -243,6 +243,28 @@ func (f *filter) chain() *policy.Chain {
 	}}}}
 }
 
+// inject delivers an LSA to a port as if its neighbor had flooded it.
+func (w *world) inject(from, to *port, lsa *packet.LSA) {
+	w.t.Helper()
+	update := &packet.Packet{
+		RouterID: from.router.id, AreaID: from.segment.area,
+		Body: &packet.LinkStateUpdate{LSAs: []packet.AgedLSA{{LSA: lsa, Age: 1}}},
+	}
+	source, destination := linkLocal(from.router.id), w.format.AllSPFRouters()
+	switch w.format {
+	case packet.V2:
+		source = from.address()
+	case packet.V3IPv4:
+		update.InstanceID = 64
+	}
+	data, err := packet.Encode(w.format, update, source, destination, packet.Auth{})
+	if err != nil {
+		w.t.Fatal(err)
+	}
+	link := slices.Index(to.router.ports, to) + 1
+	w.node(to.router).Receive(network.Packet{Link: link, Source: source, Destination: destination, TTL: 1, Data: data})
+}
+
 // route returns a router's route to a prefix, as the instance put it out, or nil.
 func (w *world) route(id int, prefix string) *routing.Route {
 	return w.nodes[id-1].installed[w.prefix(netip.MustParsePrefix(prefix))]
