@@ -43,6 +43,7 @@ func (c *Calculator) readBoundarySummary(id packet.RouterID, summary boundarySum
 	b := c.boundary(id)
 	if present {
 		b.summaries = append(b.summaries, summary)
+		slices.SortFunc(b.summaries, func(x, y boundarySummary) int { return x.compare(&y.claim) })
 	} else if i := slices.Index(b.summaries, summary); i >= 0 {
 		b.summaries = slices.Delete(b.summaries, i, i+1)
 	}

@@ -1,6 +1,7 @@
 package routing
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
 
@@ -12,7 +13,7 @@ import (
 // destination is all that is known of one prefix.
 type destination struct {
 	prefix netip.Prefix
-	claims []claim
+	claims []claim // ascending
 	// route is the latest calculated, and published the one that the last Run reported.
 	route, published *Route
 	// border is nil for a prefix that the router only learns.
@@ -97,6 +98,12 @@ func (cl claim) withDetail(network uint32, forwarding netip.Addr, attributes pac
 	return cl
 }
 
+// compare orders claims by their LSAs, so that no tie is broken by order of arrival.
+func (cl *claim) compare(o *claim) int {
+	return cmp.Or(cmp.Compare(cl.router, o.router), cmp.Compare(cl.id, o.id), cmp.Compare(cl.area, o.area),
+		compareBools(cl.asScope, o.asScope), compareBools(cl.extended, o.extended), cmp.Compare(cl.kind, o.kind))
+}
+
 func (cl claim) equal(o claim) bool {
 	a, b := cl.detail(), o.detail()
 	cl.more, o.more = nil, nil
@@ -153,7 +160,11 @@ func (c *Calculator) prune(d *destination) {
 
 func (c *Calculator) addClaim(prefix netip.Prefix, cl claim) {
 	d := c.destination(prefix)
-	d.claims = append(d.claims, cl)
+	at := len(d.claims)
+	for at > 0 && d.claims[at-1].compare(&cl) > 0 {
+		at--
+	}
+	d.claims = slices.Insert(d.claims, at, cl)
 	c.forwarding.watch(cl.forwarding(), d)
 	c.mark(d)
 }
@@ -196,9 +207,11 @@ func (c *Calculator) annotation(d *destination, cl *claim, router packet.RouterI
 		if !note.extended || note.router != router || !sameKind || !sameScope {
 			continue
 		}
-		if found == nil || found.more == nil && c.format != packet.V2 || note.id < found.id && (note.more != nil || c.format == packet.V2) {
-			found = note
+		// In full mode, the DR's bare claim must not hide the one with its own tags.
+		if note.more != nil && len(note.more.tags)+len(note.more.sids) > 0 || c.format == packet.V2 {
+			return note
 		}
+		found = cmp.Or(found, note)
 	}
 	return found
 }

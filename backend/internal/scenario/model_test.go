@@ -3,7 +3,6 @@ package scenario
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"net/netip"
 	"slices"
 
@@ -249,10 +248,6 @@ func (e *entry) finish(r *router) *entry {
 		e.tags = mergeTags(e.tags, w.tags)
 	}
 	return e
-}
-
-func (t table) prefixes() []netip.Prefix {
-	return slices.SortedFunc(maps.Keys(t), netip.Prefix.Compare)
 }
 
 // covering returns the most specific range that holds a prefix.
