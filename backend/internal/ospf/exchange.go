@@ -200,8 +200,12 @@ func (n *neighbor) noteSummaries(headers []packet.Header) bool {
 			}
 			continue
 		}
-		if e, exists := i.domainOf(h.Scope).db.Get(h.Key); !exists || packet.CompareInstances(h, e.Header(i.in.now)) > 0 {
+		switch e, exists := i.domainOf(h.Scope).db.Get(h.Key); {
+		case !exists || packet.CompareInstances(h, e.Header(i.in.now)) > 0:
 			n.want(h)
+		case !e.Live() && h.Age < packet.MaxAge:
+			// Our summary leaves out what is flushed, so the neighbor would not ask for it.
+			n.expectAck(h.Key, i.in.now, true)
 		}
 	}
 	return true
@@ -226,6 +230,7 @@ func (n *neighbor) answerDescription(dd *packet.DatabaseDescription) {
 	n.iface.in.timers.stop(&n.ddTimer)
 	switch { // ExchangeDone
 	case n.doubtful:
+		n.opening-- // once is enough, even if the master always opens with the same number
 		n.startExchange()
 	case len(n.wanted) == 0:
 		n.setState(Full)

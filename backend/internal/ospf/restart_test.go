@@ -27,6 +27,16 @@ func lastRestartOutcome(r *simulated.Router) ospf.RestartOutcome {
 	return all[len(all)-1].Outcome
 }
 
+// expectOnlyRefreshes looks at what a router has logged since an earlier log.
+func (s *scenario) expectOnlyRefreshes(observer *simulated.Router, logged []ospf.LSALogEntry) {
+	s.Helper()
+	for _, e := range observer.Status().LSALog {
+		if e.ID > logged[len(logged)-1].ID && e.Reason != ospf.LSARefresh {
+			s.Errorf("a distant router saw %s of %s", e.Reason, e.LSA.Key)
+		}
+	}
+}
+
 func TestRFC3623_2_RestartGoesUnnoticed(t *testing.T) {
 	for _, c := range []struct {
 		kind             config.NetworkType
@@ -62,11 +72,7 @@ func TestRFC3623_2_RestartGoesUnnoticed(t *testing.T) {
 					expectAll(s, "helper", helperOutcomes(helper), ospf.RestartInProgress, ospf.RestartCompleted)
 				}
 				expectAll(s, "roles", states(p), roles...)
-				for _, e := range observer.Status().LSALog {
-					if e.ID > logged[len(logged)-1].ID && e.Reason != ospf.LSARefresh {
-						s.Errorf("a distant router saw %s of %s", e.Reason, e.LSA.Key)
-					}
-				}
+				s.expectOnlyRefreshes(observer, logged)
 				for e := range p[1].Status().Database.All() {
 					expect(s, "a grace-LSA stays", e.LSA.Kind == packet.KindGrace, false)
 				}
