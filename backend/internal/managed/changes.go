@@ -85,6 +85,8 @@ func (r *reporter) committed(change *settings.Change) {
 // update could name them: an instance's local-rib has, and is tracked.
 func (r *Router) Tracking(n *schema.Node) store.Tracking {
 	switch n.Module.Name + ":" + n.Name {
+	case "ietf-segment-routing-mpls:label-blocks", "ietf-segment-routing-mpls:sid-db":
+		return store.TrackNever
 	case "ietf-routing:routes", "ietf-interfaces:statistics", "ietf-key-chain:send-lifetime-active", "ietf-key-chain:accept-lifetime-active":
 		return store.TrackNever
 	}

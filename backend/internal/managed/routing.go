@@ -1,6 +1,7 @@
 package managed
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strconv"
@@ -20,8 +21,19 @@ func (r *Router) routing(config *data.Node) []build.Field {
 		build.Lazy("interfaces", r.routedInterfaces),
 		build.Lazy("control-plane-protocols", func() []build.Field { return r.protocols(config.Get(protocolList)) }),
 		build.Lazy("ribs", r.ribs),
+		build.Inner("ietf-segment-routing:segment-routing", build.With("ietf-segment-routing-mpls:sr-mpls", r.segmentRouting)),
 		build.Leaves("yospf-status:fault", r.driver.Faults()),
 	}
+}
+
+func (r *Router) segmentRouting(s *schema.Node) *data.Node {
+	var instances []state.NamedInstance
+	for _, key := range slices.SortedFunc(maps.Keys(r.applied.Load().settings.Instances()), func(a, b settings.InstanceKey) int {
+		return cmp.Or(cmp.Compare(a.Type, b.Type), cmp.Compare(a.Name, b.Name))
+	}) {
+		instances = append(instances, state.NamedInstance{Name: key.Name, Inspect: func(use func(*ospf.Instance)) { r.driver.Use(key, use) }})
+	}
+	return state.SegmentRouting(s, instances)
 }
 
 func (r *Router) routedInterfaces() []build.Field {
