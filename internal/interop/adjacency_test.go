@@ -112,8 +112,7 @@ func TestManagementWorksWithoutCapabilitiesOrInterfaces(t *testing.T) {
 	y, b := newYospf(t, 1, 2), newBIRD(t, 2, 2)
 	cable(1, 0, y, b)
 	y.addAddresses()
-	b.addAddresses()
-	addPorts(port{link: 9}, y)
+	y.ports = append(y.ports, &port{link: 9})
 	y.silent, y.external, y.wrapper = true, true, []string{"setpriv", "--bounding-set=-net_raw,-net_admin"}
 	y.start()
 	for xpath, want := range map[string]string{

@@ -47,9 +47,12 @@ func TestNSSA(t *testing.T) {
 		start(peer, far, inner, y)
 
 		y.Await(route(far.base().externalPrefix())+"/route-type", "nssa-2")
-		peer.base().awaitRoute(far.base().externalPrefix(), 2) // translated by us
-		y.Await(route(inner.externalPrefix())+"/route-type", "external-2")
-		y.Await(route(inner.externalPrefix())+"/route-tag", "72") // translated by the peer
+		peer.base().awaitRoute(far.base().externalPrefix(), 2)             // translated by us
+		y.Await(route(inner.externalPrefix())+"/route-type", "external-2") // translated by the peer
+		// In OSPFv3, FRR 8.4 swaps the bytes of a tag that it translates.
+		if _, isFRR := peer.(*frr); !isFRR || version == 2 {
+			y.Await(route(inner.externalPrefix())+"/route-tag", "72")
+		}
 		far.base().awaitRoute(y.pick("0.0.0.0/0", "::/0"), 3)
 		inner.awaitPing(far.base())
 	})
@@ -66,7 +69,7 @@ func TestVirtualLink(t *testing.T) {
 				middle.loopbackArea, peer.base().loopbackArea = 1, 2
 				y.virtualPeer, peer.base().virtualPeer = peer.base(), y.node
 				cable(1, 0, first, y)
-				cable(2, 1, y, middle)
+				lan(2, 1, y, middle) // in OSPFv2, BIRD 2.0 finds the far end's address only on a LAN
 				cable(3, 1, middle, peer)
 				start(peer, middle, y, first)
 				y.Await(nctest.OSPF+"/areas/area/virtual-links/virtual-link/neighbors/neighbor/state", "full")

@@ -18,7 +18,7 @@ type frr struct {
 	zebra, ospf *process
 }
 
-func newFRR(t *testing.T, number, version int) *frr {
+func newFRR(t testing.TB, number, version int) *frr {
 	return &frr{node: newNode(t, "frr", number, version)}
 }
 
@@ -86,6 +86,7 @@ func (f *frr) start() {
 	f.ospf = f.daemon(f.word() + "d")
 	_, err := f.try("vtysh", "--vty_socket", f.dir, "--config_dir", f.dir, "-f", f.write("frr.conf", f.config()))
 	check(f.t, err)
+	f.onFailure(f.vtysh, f.pick("show ip ospf database", "show ipv6 ospf6 database"))
 }
 
 func (f *frr) kill() { f.ospf.stop(syscall.SIGKILL) }

@@ -45,14 +45,14 @@ var buildYospf = sync.OnceValues(func() ([]byte, error) {
 // A namespace has no name. It lives as long as the thread that made it, and
 // so do its processes: a test that is killed leaves nothing behind.
 type namespace struct {
-	t    *testing.T
+	t    testing.TB
 	name string
 	dir  string
 	path string
 	work chan func()
 }
 
-func newNamespace(t *testing.T, name string) *namespace {
+func newNamespace(t testing.TB, name string) *namespace {
 	t.Helper()
 	testenv.Root(t)
 	dir, err := os.MkdirTemp(scratch, name)
@@ -80,7 +80,7 @@ func newNamespace(t *testing.T, name string) *namespace {
 	return n
 }
 
-func check(t *testing.T, err error) {
+func check(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
@@ -155,6 +155,18 @@ func (n *namespace) spawn(log string, cloneFlags uintptr, arguments ...string) *
 		}
 	})
 	return p
+}
+
+// onFailure adds a peer's own view to the log of a test that fails.
+func (n *namespace) onFailure(ask func(string) (string, error), commands ...string) {
+	n.t.Cleanup(func() {
+		for _, command := range commands {
+			if n.t.Failed() {
+				answer, err := ask(command)
+				n.t.Logf("%s, %s: %v\n%.4000s", n.name, command, err, answer)
+			}
+		}
+	})
 }
 
 func (n *namespace) read(name string) func() (string, error) {

@@ -53,7 +53,7 @@ type router interface {
 	awaitFull(other *node)
 }
 
-func newNode(t *testing.T, kind string, number, version int) *node {
+func newNode(t testing.TB, kind string, number, version int) *node {
 	return &node{namespace: newNamespace(t, fmt.Sprint(kind, number)), number: number, version: version, nssa: map[int]bool{}}
 }
 
@@ -104,7 +104,8 @@ func (n *node) addAddresses() {
 	n.ip("address replace %s dev lo", n.loopbackPrefix())
 	for _, p := range n.ports {
 		n.ip("address replace %s dev %s", n.address(p), p.name())
-		n.ip("link set %s up", p.name())
+		// BIRD looks only once for an NSSA's forwarding address.
+		n.await(func() (string, error) { return n.try("ip", "address", "show", "dev", p.name(), "-tentative") }, "state UP", n.address(p), "fe80::")
 	}
 }
 
@@ -127,6 +128,7 @@ func lan(link, area int, routers ...router) []*port {
 func addPorts(template port, routers ...router) (ports []*port) {
 	for _, r := range routers {
 		p := new(template)
+		r.base().ip("link set %s up", p.name())
 		r.base().ports, ports = append(r.base().ports, p), append(ports, p)
 	}
 	return ports

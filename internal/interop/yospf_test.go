@@ -31,7 +31,7 @@ type yospf struct {
 	silent  bool // sends no packets, so there is nothing to capture
 }
 
-func newYospf(t *testing.T, number, version int) *yospf {
+func newYospf(t testing.TB, number, version int) *yospf {
 	return &yospf{node: newNode(t, "yospf", number, version)}
 }
 
