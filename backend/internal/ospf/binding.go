@@ -83,6 +83,9 @@ func (i *iface) networkType() config.NetworkType {
 // addressToBorrow picks the source address of interfaces that have none: the router ID
 // if it is an address, or else the lowest address of a loopback, or else of any link.
 func (in *Instance) addressToBorrow() netip.Prefix {
+	if in.lent != nil {
+		return *in.lent
+	}
 	var best netip.Addr
 	bestRank := 0
 	for _, link := range in.links {
@@ -101,7 +104,8 @@ func (in *Instance) addressToBorrow() netip.Prefix {
 			}
 		}
 	}
-	return netip.PrefixFrom(best, best.BitLen())
+	in.lent = new(hostPrefix(best))
+	return *in.lent
 }
 
 // routable reports whether an address is of the instance's family and may be advertised.

@@ -15,7 +15,7 @@ func (in *Instance) Configure(c config.Instance) {
 	if !c.Enabled || c.RouterID != old.RouterID || c.Format != old.Format {
 		in.stop()
 	}
-	in.config = c
+	in.config, in.lent = c, nil
 	if in.idleReason() != "" || !c.GracefulRestart.Enabled {
 		in.endRestart(RestartTopologyChanged)
 	}
@@ -184,6 +184,7 @@ func (in *Instance) remove(i *iface) {
 // SetLink reports the state of one of the router's links, whether or not the instance
 // runs on it. A link with Index 0 has gone.
 func (in *Instance) SetLink(link network.Link) {
+	in.lent = nil
 	if link.Index == 0 {
 		delete(in.links, link.Name)
 	} else {

@@ -62,7 +62,7 @@ func (s *scenario) extend(area packet.AreaID, from *simulated.Router) *simulated
 	return s.Connect(area, config.PointToPoint, from, s.router()).Ports[1]
 }
 
-func (s *scenario) pass(d time.Duration) { s.Network.Run(d) }
+func (s *scenario) pass(d time.Duration) { s.Run(d) }
 
 // converge outlasts a wait timer, and demands that the databases agree.
 func (s *scenario) converge() {

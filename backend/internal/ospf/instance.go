@@ -8,6 +8,7 @@ package ospf
 import (
 	"cmp"
 	"log/slog"
+	"net/netip"
 	"time"
 
 	"github.com/yospf/yospf/backend/internal/config"
@@ -75,7 +76,8 @@ type Instance struct {
 	byIndex    map[int]*iface          // those that are up
 	virtuals   []*iface
 	links      map[string]network.Link
-	borrowers  []*iface // unnumbered interfaces that have no address of their own
+	borrowers  []*iface      // unnumbered interfaces that have no address of their own
+	lent       *netip.Prefix // the address that they use; nil when it must be chosen again
 
 	touchedInterfaces []*iface
 	touchedAreas      []*area
