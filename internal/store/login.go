@@ -37,14 +37,14 @@ const maxRememberedClients = 10_000
 type logins struct {
 	mu sync.Mutex
 	// forgiven is when each client's failures will have been forgotten.
-	forgiven map[client]time.Time
+	forgiven map[caller]time.Time
 	// verified spares RESTCONF, which logs in for each request, the slow hash.
 	// It holds a MAC of each user's hash and last right password.
 	verified map[string][]byte
 	macKey   string
 }
 
-type client struct {
+type caller struct {
 	host    string
 	user    [sha256.Size]byte // of a bounded size, whatever was sent
 	anyUser bool
@@ -56,13 +56,13 @@ func (st *Store) AuthenticatePassword(user, guess, host string) error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.forgiven == nil {
-		l.forgiven, l.verified, l.macKey = map[client]time.Time{}, map[string][]byte{}, rand.Text()
+		l.forgiven, l.verified, l.macKey = map[caller]time.Time{}, map[string][]byte{}, rand.Text()
 	}
 	if address, err := netip.ParseAddr(host); err == nil && address.Unmap().Is6() {
 		host = netip.PrefixFrom(address, 64).Masked().String() // one client commands a whole subnet
 	}
 	now := time.Now()
-	asUser, asHost := client{host: host, user: sha256.Sum256([]byte(user))}, client{host: host, anyUser: true}
+	asUser, asHost := caller{host: host, user: sha256.Sum256([]byte(user))}, caller{host: host, anyUser: true}
 	if l.exhausted(asUser, perUserAndHost, now) || l.exhausted(asHost, perHost, now) {
 		st.counters.throttledLogins.Add(1)
 		return ErrThrottled
@@ -81,14 +81,14 @@ func (st *Store) AuthenticatePassword(user, guess, host string) error {
 	return ErrBadPassword
 }
 
-func (l *logins) exhausted(c client, a allowance, now time.Time) bool {
+func (l *logins) exhausted(c caller, a allowance, now time.Time) bool {
 	return l.forgiven[c].Sub(now) > (a.burst-1)*a.interval
 }
 
-func (l *logins) charge(c client, a allowance, now time.Time) {
+func (l *logins) charge(c caller, a allowance, now time.Time) {
 	// Each failure costs a hash, so forgetting the old ones always makes room.
 	if len(l.forgiven) >= maxRememberedClients {
-		maps.DeleteFunc(l.forgiven, func(_ client, forgiven time.Time) bool { return forgiven.Before(now) })
+		maps.DeleteFunc(l.forgiven, func(_ caller, forgiven time.Time) bool { return forgiven.Before(now) })
 	}
 	if l.forgiven[c].After(now) {
 		now = l.forgiven[c]
