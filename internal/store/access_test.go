@@ -51,7 +51,7 @@ func TestDefaultPolicy(t *testing.T) {
 	_ = refused(t, errorOf(user.call("rollback", "<id>1</id>")), data.AccessDenied)
 	user.set("<limit>77</limit>") // it changes nothing
 	ok(t, errorOf(user.Copy(CopyRequest{Source: Running, Target: Startup})))
-	contains(t, text(f.admin.get(GetRequest{Datastore: Operational}).Get("nacm")), "denied-operations:4,denied-data-writes:1")
+	contains(t, text(f.admin.get(GetRequest{Datastore: Operational}).Get("nacm")), "denied-operations:4,", "denied-data-writes:1,")
 
 	ok(t, f.admin.edit(Running, "<nacm><write-default>permit</write-default><exec-default>permit</exec-default></nacm>"))
 	user.set("<limit>1</limit>")
@@ -197,6 +197,7 @@ func TestExamplePolicy(t *testing.T) {
 	ok(t, operator.edit(Running, eth0Exists+eth0("<cost>5</cost>")))
 	_ = refused(t, observer.edit(Running, eth0("<cost>6</cost>")), data.AccessDenied)
 	_ = refused(t, errorOf(observer.call("clear-database", "<routing-protocol-name>main</routing-protocol-name>")), data.AccessDenied)
+	ok(t, engineer.edit(Running, area("<segment-routing/>")))
 	for marker, sensitive := range map[string]string{
 		"4242":          area(`<ranges><range><prefix>10.0.0.0/8</prefix><advertise>true</advertise><admin-tags><admin-tag>4242</admin-tag></admin-tags></range></ranges>`),
 		"4343":          eth0(`<local-prefix-admin-tags><default-admin-tag>4343</default-admin-tag></local-prefix-admin-tags>`),

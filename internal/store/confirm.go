@@ -129,6 +129,7 @@ func (st *Store) revertUnattended(next snapshot, by *Session) {
 	const retry = 10 * time.Second
 	if err := st.revert(next, by); err != nil {
 		st.log.Error("cannot revert the confirmed commit; will try again", "error", err)
+		st.publish(next)
 		next.pending.stop()
 		st.expireAfter(next.pending, retry)
 	}

@@ -176,7 +176,7 @@ func TestOwnStateIsValid(t *testing.T) {
 	for _, m := range modules().Modules {
 		file := write(m.Name+".yang", modules().Text(m.Name))
 		if m.Name == "example" || m.Implemented && strings.Contains(m.Name+" ", "netconf") ||
-			strings.Contains(" ietf-yang-push ietf-subscribed-notifications ietf-datastores yospf-history nc-notifications ", " "+m.Name+" ") {
+			strings.Contains(" ietf-yang-library ietf-yang-push ietf-subscribed-notifications ietf-datastores yospf-history nc-notifications ", " "+m.Name+" ") {
 			arguments = append(arguments, file)
 		}
 	}

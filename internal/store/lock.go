@@ -74,9 +74,10 @@ func (st *Store) release(s *Session) {
 			next.unlock(Datastore(d))
 		}
 	}
-	st.publish(next)
 	if c := next.pending; c != nil && c.owner == s && c.token == nil && !st.closed {
 		st.revertUnattended(next, s)
+	} else {
+		st.publish(next)
 	}
 }
 
