@@ -197,7 +197,7 @@ func TestExamplePolicy(t *testing.T) {
 	ok(t, operator.edit(Running, eth0Exists+eth0("<cost>5</cost>")))
 	_ = refused(t, observer.edit(Running, eth0("<cost>6</cost>")), data.AccessDenied)
 	_ = refused(t, errorOf(observer.call("clear-database", "<routing-protocol-name>main</routing-protocol-name>")), data.AccessDenied)
-	ok(t, engineer.edit(Running, area("<segment-routing/>")))
+	ok(t, engineer.edit(Running, strings.Replace(area("<segment-routing/>"), "<areas>", "<segment-routing><enabled>true</enabled></segment-routing><areas>", 1)))
 	for marker, sensitive := range map[string]string{
 		"4242":          area(`<ranges><range><prefix>10.0.0.0/8</prefix><advertise>true</advertise><admin-tags><admin-tag>4242</admin-tag></admin-tags></range></ranges>`),
 		"4343":          eth0(`<local-prefix-admin-tags><default-admin-tag>4343</default-admin-tag></local-prefix-admin-tags>`),

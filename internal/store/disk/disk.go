@@ -46,12 +46,16 @@ type Commit struct {
 	Summary []string `json:"summary,omitempty"`
 }
 
+// head says which records must exist, so that a lost one is noticed.
 type head struct {
 	Last          uint64    `json:"last"`
 	Time          time.Time `json:"time"`
 	Snapshot      uint64    `json:"snapshot"`
 	SnapshotBytes int       `json:"snapshot-bytes"`
 	LogBytes      int       `json:"log-bytes"`
+	// Forgotten is the newest commit that the history has dropped.
+	Forgotten  uint64 `json:"forgotten"`
+	HasStartup bool   `json:"has-startup,omitempty"`
 	// RevertTo is the commit before a confirmed commit that is still pending.
 	RevertTo *uint64 `json:"revert-to,omitempty"`
 }
@@ -89,6 +93,7 @@ type Write struct {
 // After an error the file holds what it held before.
 func (db *DB) Write(w Write) error {
 	next := db.head
+	next.HasStartup = false
 	if !w.Pending {
 		next.RevertTo = nil
 	} else if next.RevertTo == nil {
@@ -108,7 +113,10 @@ func (db *DB) Write(w Write) error {
 				return err
 			}
 		}
-		return errors.Join(db.trim(tx, next), tx.Bucket(startupBucket).Delete(treeKey), putJSON(tx.Bucket(metaBucket), headKey, next))
+		if err := db.trim(tx, &next); err != nil {
+			return err
+		}
+		return errors.Join(tx.Bucket(startupBucket).Delete(treeKey), putJSON(tx.Bucket(metaBucket), headKey, next))
 	})
 	if err == nil {
 		db.head, db.tree = next, w.Tree
@@ -133,18 +141,15 @@ func putRedo(tx *bolt.Tx, next *head, redo []data.Change, tree *data.Node) error
 }
 
 // trim forgets the oldest commits, but none that a pending revert must undo.
-func (db *DB) trim(tx *bolt.Tx, h head) error {
+func (db *DB) trim(tx *bolt.Tx, h *head) error {
 	last := h.Last - min(h.Last, uint64(db.keep))
 	if h.RevertTo != nil {
 		last = min(last, *h.RevertTo)
 	}
-	commits, undo := tx.Bucket(commitsBucket), tx.Bucket(undoBucket)
-	first, _ := commits.Cursor().First()
-	if first == nil {
-		return nil
-	}
-	for id := binary.BigEndian.Uint64(first); id <= last; id++ {
-		if err := errors.Join(commits.Delete(commitKey(id)), undo.Delete(commitKey(id))); err != nil {
+	for h.Forgotten < last {
+		h.Forgotten++
+		key := commitKey(h.Forgotten)
+		if err := errors.Join(tx.Bucket(commitsBucket).Delete(key), tx.Bucket(undoBucket).Delete(key)); err != nil {
 			return err
 		}
 	}
@@ -153,12 +158,21 @@ func (db *DB) trim(tx *bolt.Tx, h head) error {
 
 // WriteStartup stores what the next start loads. Nil stands for the running configuration.
 func (db *DB) WriteStartup(tree *data.Node) error {
-	return db.bolt.Update(func(tx *bolt.Tx) error {
+	next := db.head
+	next.HasStartup = tree != nil
+	err := db.bolt.Update(func(tx *bolt.Tx) error {
+		if err := putJSON(tx.Bucket(metaBucket), headKey, next); err != nil {
+			return err
+		}
 		if tree == nil {
 			return tx.Bucket(startupBucket).Delete(treeKey)
 		}
 		return tx.Bucket(startupBucket).Put(treeKey, encodeTree(tree))
 	})
+	if err == nil {
+		db.head = next
+	}
+	return err
 }
 
 // History returns the commits that are kept, oldest first.

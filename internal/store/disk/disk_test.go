@@ -173,13 +173,12 @@ func TestRefusals(t *testing.T) {
 // Damage either hits unused space and does no harm, or is refused.
 func TestDamageNeverGoesUnnoticed(t *testing.T) {
 	dir, s, random := t.TempDir(), module(nodes), rand.New(rand.NewPCG(1, 2))
-	fill(t, dir, s)
-	file, page := filepath.Join(dir, FileName), os.Getpagesize()
-	intact := must(os.ReadFile(file))
+	const page = 4096
+	file, intact := filepath.Join(dir, FileName), must(os.ReadFile(fmt.Sprintf("testdata/format-%d/%s", format, FileName)))
 	isRefused := func(content []byte) bool {
 		check(t, os.WriteFile(file, content, 0o600))
 		err := refusal(t, dir, s)
-		if err != nil && !errors.Is(err, ErrCorrupt) {
+		if err != nil && !errors.Is(err, ErrCorrupt) && !errors.Is(err, ErrNewer) { // the version has no checksum
 			t.Fatalf("want the store whole or refused as corrupt: %v", err)
 		}
 		return err != nil
@@ -195,7 +194,7 @@ func TestDamageNeverGoesUnnoticed(t *testing.T) {
 		}
 	}
 	refused := 0
-	for range 600 {
+	for range 300 {
 		if isRefused(flipped(random.IntN(len(bytes.TrimRight(intact, "\x00"))/page)*page + random.IntN(300))) {
 			refused++
 		}

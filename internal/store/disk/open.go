@@ -1,6 +1,7 @@
 package disk
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -193,14 +194,30 @@ func (db *DB) load() (contents Contents, err error) {
 		if contents, err = db.read(tx); err != nil {
 			return err
 		}
-		for fault := range tx.Check() {
-			if err == nil {
-				err = fault
-			}
-		}
-		return err
+		return checkPages(tx)
 	})
 	return contents, err
+}
+
+// checkPages verifies that each page is either free or in use, once.
+func checkPages(tx *bolt.Tx) (err error) {
+	// bbolt's own check would follow a damaged length until memory runs out.
+	pages := int(tx.Size()) / tx.DB().Info().PageSize
+	for id := 2; id < pages; id++ {
+		page, err := tx.Page(id)
+		if err != nil {
+			return err
+		}
+		if page.Type != "free" {
+			if id += page.OverflowCount; id >= pages {
+				return errors.New("a page runs past the end of the file")
+			}
+		}
+	}
+	for fault := range tx.Check() {
+		err = cmp.Or(err, fault)
+	}
+	return err
 }
 
 // checkHeaders verifies bbolt's two header pages, and that the file is as long
@@ -248,12 +265,17 @@ func (db *DB) read(tx *bolt.Tx) (contents Contents, err error) {
 		}
 	}
 	contents.Running = db.tree
-	err = tx.Bucket(commitsBucket).ForEach(func(key, sealed []byte) error {
-		_, err := unseal(tx.Bucket(undoBucket).Get(key))
-		return errors.Join(err, readJSON(sealed, &Commit{}))
-	})
-	if _, startup := tx.Bucket(startupBucket).Cursor().First(); err == nil && startup != nil {
-		contents.Startup, err = applyPatch(empty, startup)
+	for id := db.head.Forgotten + 1; id <= db.head.Last; id++ {
+		_, err := unseal(tx.Bucket(undoBucket).Get(commitKey(id)))
+		if err = cmp.Or(err, readJSON(tx.Bucket(commitsBucket).Get(commitKey(id)), &Commit{})); err != nil {
+			return contents, fmt.Errorf("commit %d: %w", id, err)
+		}
+	}
+	if history := tx.Bucket(commitsBucket); uint64(history.Stats().KeyN) != db.head.Last-db.head.Forgotten {
+		return contents, errors.New("the history has stray entries")
+	}
+	if db.head.HasStartup {
+		contents.Startup, err = applyPatch(empty, tx.Bucket(startupBucket).Get(treeKey))
 	}
 	if err == nil && db.head.RevertTo != nil {
 		contents.Confirmed, err = db.undoTo(tx, *db.head.RevertTo)

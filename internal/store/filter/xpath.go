@@ -55,8 +55,9 @@ func plainPaths(s *schema.Schema, text string, prefixes schema.Prefixes) *select
 			if leaf == nil || !leaf.HasValue() {
 				return nil
 			}
-			value, _, fault := leaf.Type.Parse(predicate[3]+predicate[4], prefixes, schema.AnyKind)
-			if fault != nil {
+			literal := predicate[3] + predicate[4]
+			value, member, fault := leaf.Type.Parse(literal, prefixes, schema.AnyKind)
+			if fault != nil || value != literal && leaf.Type.Members()[member].Base != schema.Identityref {
 				return nil
 			}
 			at.tests, text = append(at.tests, test{leaf, value}), text[len(predicate[0]):]
