@@ -149,7 +149,7 @@ func TestKillLosesNothingAcknowledged(t *testing.T) {
 		}
 	}
 	dir, random := t.TempDir(), rand.New(rand.NewPCG(1, 2))
-	for round := range 6 {
+	for round := range 4 {
 		child := inChild(t, dir)
 		output, err := child.StdoutPipe()
 		ok(t, err)

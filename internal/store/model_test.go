@@ -215,7 +215,7 @@ func TestConcurrentSessionsFollowTheModel(t *testing.T) {
 		}
 		sessions.Wait()
 		watcher.catchUp()
-		equal(t, text(watcher.root), text(f.admin.get(GetRequest{})))
+		equal(t, text(watcher.Root), text(f.admin.get(GetRequest{})))
 		equal(t, text(f.device.applied), text(f.admin.get(GetRequest{})))
 
 		f = f.restart(dir)

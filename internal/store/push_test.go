@@ -2,87 +2,36 @@ package store
 
 import (
 	"fmt"
-	"net/url"
 	"strings"
 	"testing"
 	"time"
 
 	"pgregory.net/rapid"
 
+	"github.com/yospf/yospf/internal/store/pushtest"
 	"github.com/yospf/yospf/internal/yang/codec"
 	"github.com/yospf/yospf/internal/yang/data"
 )
 
-// receiver keeps a copy of a datastore from the XML of updates, as a client would.
 type receiver struct {
 	client
-	root  *data.Node
-	edits []string
+	pushtest.Receiver
 }
 
 func (f *fixture) follow(user, datastore, xpath, parameters string) *receiver {
-	r := &receiver{client: f.login(user)}
+	r := &receiver{f.login(user), pushtest.Receiver{Schema: modules()}}
 	r.establish("<datastore>ds:" + datastore + "</datastore><datastore-xpath-filter>" + xpath + "</datastore-xpath-filter><on-change>" + parameters + "</on-change>")
 	r.catchUp()
 	return r
 }
 
-func parseTarget(target string) (path data.Path) {
-	s := modules().Root
-	for part := range strings.SplitSeq(target[1:], "/") {
-		name, keys, isEntry := strings.Cut(part, "=")
-		s = s.MustFind(name)
-		key, _ := url.PathUnescape(strings.ReplaceAll(keys, ",", "%00"))
-		path = append(path, data.Step{Schema: s, Key: key, Entry: isEntry})
-	}
-	return path
-}
-
-func reparse(content *data.Any, options codec.Options) *data.Node {
-	options.State = true
-	return decode(codec.String(content.Tree, codec.Style{}), options)
-}
-
 // catchUp applies what has arrived, and returns the edits or notices, such as "create /top/item=a".
 func (r *receiver) catchUp() string {
-	r.edits = nil
+	r.Log = nil
 	for _, tree := range r.drain(time.Now()) {
-		switch n := tree.Children()[0]; n.Schema.Name {
-		case "push-update":
-			r.root = reparse(n.Get("datastore-contents").Any(), codec.Options{})
-		case "push-change-update":
-			for edit := range n.Get("datastore-changes/yang-patch/edit").Entries() {
-				r.apply(edit)
-			}
-		default:
-			r.edits = append(r.edits, n.Schema.Name)
-		}
+		ok(r.t, r.Receive(codec.String(tree, codec.Style{})))
 	}
-	return strings.ReplaceAll(strings.Join(r.edits, ", "), "example:", "")
-}
-
-func (r *receiver) apply(edit *data.Node) {
-	operation, target := edit.Get("operation").Value(), parseTarget(edit.Get("target").Value())
-	r.edits = append(r.edits, operation+" "+edit.Get("target").Value())
-	if r.root == nil {
-		return
-	}
-	var value *data.Node
-	if content := edit.Get("value").Any(); content != nil {
-		value = reparse(content, codec.Options{Parent: target.Last().Schema.DataParent}).At(target[len(target)-1:])
-	}
-	if operation != "move" {
-		r.root = data.Set(r.root, target, value)
-	}
-	if where := edit.Get("where"); where != nil {
-		place := &data.Insert{Where: data.InsertFirst}
-		if where.Value() == "after" {
-			place = &data.Insert{Where: data.InsertAfter, Anchor: parseTarget(edit.Get("point").Value()).Last().Key}
-		}
-		var faults data.Errors
-		r.root, faults = data.Apply(r.root, data.Wrap(modules().Root, target, target.Last().Empty().WithOp(data.OpMerge, place)), data.OpMerge)
-		ok(r.t, faults.Err())
-	}
+	return strings.ReplaceAll(strings.Join(r.Log, ", "), "example:", "")
 }
 
 func record(id, age int, body string) string {
@@ -94,7 +43,7 @@ func TestOnChange(t *testing.T) {
 	status := func(xml string) string { return "<item><name>a</name><status>" + xml + "</status></item>" }
 	f.device.setState(topState(status("<up>true</up><packets>1</packets>") + record(1, 1, "x")))
 	r := f.follow("a", "operational", "/top", "")
-	equal(t, text(r.root), "{top:{mode:auto,gauge:24,item:[{name:a,status:{up:true}}],record:[{id:1,body:x}]}}")
+	equal(t, text(r.Root), "{top:{mode:auto,gauge:24,item:[{name:a,status:{up:true}}],record:[{id:1,body:x}]}}")
 
 	f.device.setState(topState(status("<up>true</up><packets>2</packets>")+record(1, 2, "x")), path("/top"))
 	equal(t, r.catchUp(), "")
@@ -107,16 +56,16 @@ func TestOnChange(t *testing.T) {
 	ok(t, f.admin.edit(Running, policy("deny read path /ex:top/ex:record")))
 	equal(t, r.catchUp(), "delete /top/record=1, delete /top/record=2")
 
-	r.root = nil
+	r.Root = nil
 	r.mustCall("resync-subscription", "<id>1</id>")
 	r.catchUp()
-	equal(t, text(r.root), "{top:{mode:manual,speed:5,gauge:24,item:[{name:a,status:{up:false}}]}}")
+	equal(t, text(r.Root), "{top:{mode:manual,speed:5,gauge:24,item:[{name:a,status:{up:false}}]}}")
 }
 
 func TestOnChangeOptions(t *testing.T) {
 	f := open(t, Options{Seed: config(top("<limit>1</limit>"))})
 	r := f.follow("a", "running", "/top", "<sync-on-start>false</sync-on-start><excluded-change>replace</excluded-change>")
-	equal(t, r.root, nil)
+	equal(t, r.Root, nil)
 	f.admin.set("<limit>2</limit><gauge>1</gauge>")
 	equal(t, r.catchUp(), "create /top/gauge")
 }
@@ -132,7 +81,7 @@ func TestDampening(t *testing.T) {
 	sub := r.inbox.subscriptions[0]
 	sub.onChange.quietUntil, sub.due = f.started, f.started
 	equal(t, r.catchUp(), "replace /top/limit, create /top/gauge, delete /top/item=a")
-	equal(t, text(r.root), "{top:{limit:1,gauge:2}}")
+	equal(t, text(r.Root), "{top:{limit:1,gauge:2}}")
 }
 
 func TestReceiverThatFallsBehind(t *testing.T) {
@@ -144,7 +93,7 @@ func TestReceiverThatFallsBehind(t *testing.T) {
 		f.device.setState(topState(records), path(fmt.Sprintf("/top/record[id='%d']", id)))
 	}
 	equal(t, r.catchUp(), "subscription-suspended, subscription-resumed, create /top")
-	equal(t, r.root.Get("top/record").Len(), 5)
+	equal(t, r.Root.Get("top/record").Len(), 5)
 }
 
 // The cost of a change is counted in entries read, which time would only blur.
@@ -220,7 +169,7 @@ func TestPatchesKeepReceiversEqual(t *testing.T) {
 				sub.onChange.quietUntil, sub.due = f.started, f.started
 				r.catchUp()
 				want := r.get(GetRequest{Datastore: datastore, Filter: selecting(xpath)}).Map(f.withoutVolatile)
-				equal(t, text(r.root), text(want.Materialize()))
+				equal(t, text(r.Root), text(want.Materialize()))
 			},
 		})
 	})

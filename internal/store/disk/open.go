@@ -173,7 +173,7 @@ func (db *DB) load() (contents Contents, err error) {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("a page is damaged: %v", cause)
 			if db.bolt == nil {
-				_ = file.Close()
+				abandon(file)
 			}
 		}
 	}()

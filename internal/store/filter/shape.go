@@ -83,6 +83,8 @@ func limit(n *data.Node, depth int) *data.Node {
 		return n
 	case n.IsEmpty():
 		return nil
+	case n.Schema.IsImplicit():
+		return n.AsStub()
 	}
 	keys := make([]*data.Node, len(n.Schema.Keys))
 	for i, key := range n.Schema.Keys {
