@@ -36,6 +36,9 @@ func requalify(text string, prefixes Prefixes, prefixFor func(module, inherited 
 				}
 			}
 			afterOperand = true
+		case c == '$': // a variable, such as NACM's $USER
+			size += qualifiedNameLength(text[1:])
+			token, afterOperand = text[:size], true
 		case isNameStart(c):
 			size = qualifiedNameLength(text)
 			token = text[:size]
