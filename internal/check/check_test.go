@@ -251,3 +251,27 @@ func TestConvertAgreesWithTheOtherEncodingOfEachCase(t *testing.T) {
 		t.Error("a file was converted without its unknown leaf")
 	}
 }
+
+func TestTheExampleInTheManualIsValid(t *testing.T) {
+	_, rest, _ := strings.Cut(readFile(t, testenv.Repo(t, "docs", "configuration.md")), "```json\n")
+	example, _, _ := strings.Cut(rest, "```")
+	if result := checkText(t, false, example); len(result.Findings) > 0 {
+		t.Error(result.Findings)
+	}
+}
+
+func TestTheDatastoresOwnChecksApply(t *testing.T) {
+	const user = `{"ietf-system:system": {"authentication": {"user": [{"name": "u", "authorized-key": [{"name": "k", "algorithm": "ssh-ed25519", "key-data": "AAEC"}]}]}}}`
+	if checkText(t, false, user).Valid() || !checkText(t, true, user).Valid() {
+		t.Error("a malformed SSH key should pass the schema, and nothing else")
+	}
+}
+
+func TestConvertKeepsOrigins(t *testing.T) {
+	const reply = `<data><interfaces xmlns="urn:ietf:params:xml:ns:yang:ietf-interfaces" xmlns:or="` + codec.OriginNamespace + `" or:origin="or:system">
+		<interface><name>lo</name><oper-status>up</oper-status></interface></interfaces></data>`
+	var out strings.Builder
+	if err := newChecker(t, false, reply).Convert(&out, Stdin, ""); err != nil || !strings.Contains(out.String(), "ietf-origin:system") {
+		t.Error(err, out.String())
+	}
+}

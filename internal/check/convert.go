@@ -26,7 +26,7 @@ func (c *Checker) Convert(w io.Writer, name, to string) error {
 		}
 		file = published
 	}
-	style := codec.Style{Format: codec.XML, Indent: true}
+	style := codec.Style{Format: codec.XML, Indent: true, Origin: true}
 	if to == "json" || to == "" && file.Format == codec.XML {
 		style.Format = codec.JSON
 	}

@@ -76,7 +76,7 @@ func labFaults(name string, err error) data.Errors {
 		return all
 	}
 	if fault, ok := errors.AsType[*labfile.Fault](err); ok {
-		return data.Errors{{Tag: data.InvalidValue, Message: fault.Message, File: fault.File, Line: fault.Line, Column: fault.Column}}
+		return data.Errors{{Tag: data.InvalidValue, Message: fault.Message, File: fault.File, Line: fault.Line, Column: max(fault.Column, 1)}}
 	}
 	return data.Errors{{Tag: data.OperationFailed, Message: err.Error(), File: name}}
 }

@@ -80,7 +80,7 @@ func (u *update) nextHop(p *place, link, gateway *string) rib.StaticNextHop {
 var ribFamilies = map[string]string{
 	"ipv4": "ietf-ipv4-unicast-routing:ipv4-unicast",
 	"ipv6": "ietf-ipv6-unicast-routing:ipv6-unicast",
-	"mpls": "ietf-mpls:mpls",
+	"mpls": "ietf-mpls:mpls-unicast",
 }
 
 func (u *update) checkRIBs() {
