@@ -1,6 +1,7 @@
 package settings
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 )
@@ -102,5 +103,16 @@ func TestChecks(t *testing.T) {
 		if c.want == "" && len(got) > 0 || c.want != "" && (len(got) != 1 || !strings.HasPrefix(got[0], c.want)) {
 			t.Errorf("%s\n got %q\nwant %q", c.configuration, got, c.want)
 		}
+	}
+}
+
+func TestAnInterfaceInTwoOfManyAreasIsFound(t *testing.T) {
+	var areas []string
+	for i := range 201 {
+		areas = append(areas, fmt.Sprintf(`{"area-id": "0.0.0.%d", "interfaces": {"interface": [{"name": "e%d"}]}}`, i, i%200))
+	}
+	_, _, faults := new(Settings).Next(decode(t, ospfJSON(2, `"areas": {"area": [`+strings.Join(areas, ",")+`]}`)))
+	if len(faults) != 1 || !strings.Contains(faults.Error(), "area 0.0.0.200: interface e0 is in area 0.0.0.0 too") {
+		t.Error(faults)
 	}
 }

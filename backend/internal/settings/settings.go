@@ -58,8 +58,10 @@ type update struct {
 
 	policiesChanged bool
 	changedChains   map[string]bool
-	// allAreas is filled in by linkUsers.
-	allAreas []linkUser
+	// These serve checkLinkIsFree, and are filled in as it needs them.
+	allAreas     []linkUser
+	areasByLink  map[string][]linkUser
+	linksChecked int
 	// segmentsRead says that next.segments has been made anew.
 	segmentsRead bool
 }

@@ -11,7 +11,7 @@ import (
 // from the first. Of two uses that are both new, it reports the later.
 func (u *instanceUpdate) checkLinkIsFree(p, area *place) {
 	passed := false
-	for _, use := range u.linkUsers() {
+	for _, use := range u.possibleUsers(p.key) {
 		if use.key == u.delta.Key && use.area == area.node {
 			passed = true
 			continue
@@ -41,6 +41,25 @@ type linkUser struct {
 	enabled    bool
 	area       *data.Node
 	interfaces *place
+}
+
+// possibleUsers includes every area that has the link. A few edits try each area,
+// and many make an index, so that neither costs areas times interfaces.
+func (u *update) possibleUsers(link string) []linkUser {
+	const few = 64
+	areas := u.linkUsers()
+	if u.linksChecked++; u.linksChecked <= few || len(areas) <= few {
+		return areas
+	}
+	if u.areasByLink == nil {
+		u.areasByLink = map[string][]linkUser{}
+		for _, area := range areas {
+			for entry := range area.interfaces.node.Entries() {
+				u.areasByLink[entry.Key()] = append(u.areasByLink[entry.Key()], area)
+			}
+		}
+	}
+	return u.areasByLink[link]
 }
 
 func (u *update) linkUsers() []linkUser {
