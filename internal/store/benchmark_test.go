@@ -3,6 +3,7 @@ package store
 import (
 	"fmt"
 	"io"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -58,4 +59,21 @@ func BenchmarkRanges(b *testing.B) {
 			})
 		}
 	}
+}
+
+// BenchmarkIdleStore reports what a lab pays for each router's store.
+func BenchmarkIdleStore(b *testing.B) {
+	heap := func() float64 {
+		var stats runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&stats)
+		return float64(stats.HeapAlloc)
+	}
+	seed := config(ranges(0, 3, 10))
+	open(b, Options{Seed: seed})
+	before := heap()
+	for b.Loop() {
+		open(b, Options{Seed: seed})
+	}
+	b.ReportMetric((heap()-before)/float64(b.N), "heap-B/store")
 }

@@ -214,6 +214,8 @@ func (s *Session) Subscribe(request SubscribeRequest) error {
 		err := protocolError(data.MissingElement, "stopTime is only for a replay, which needs startTime")
 		err.BadElement = "startTime"
 		return err
+	case request.Filter.Err() != nil:
+		return request.Filter.Err()
 	}
 	return s.store.add(&subscription{session: s, legacy: true, terms: &terms{filter: request.Filter}})
 }

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"strconv"
 	"time"
 
@@ -126,7 +127,7 @@ func (st *Store) resolveFilter(t *terms, config *data.Node) (err error) {
 	} else if t.filter, err = st.filterIn(holder, "datastore-subtree-filter", "datastore-xpath-filter"); err == nil {
 		_, err = t.filter.Apply(data.New(st.schema.Root), filter.Shape{}) // it must yield nodes
 	}
-	if err != nil {
+	if err = cmp.Or(err, t.filter.Err()); err != nil {
 		return subscriptionError(data.InvalidValue, subscribed+"filter-unsupported", "%s", data.AsErrors(err)[0].Message)
 	}
 	return nil

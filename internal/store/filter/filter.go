@@ -15,7 +15,13 @@ type Filter struct {
 	root *selector
 	// expression is set instead of root for XPath that no selector can express.
 	expression *expression
+	// tooBig is set for a subtree filter that is refused when it is used.
+	tooBig bool
 }
+
+// MaxComparisons bounds the nodes of a subtree filter that must be tried on
+// every entry of a list. Those in an entry that is named by its keys are not.
+const MaxComparisons = 1000
 
 // selector matches instances of one schema node.
 type selector struct {
@@ -57,6 +63,14 @@ func Paths(paths ...data.Path) *Filter {
 	return &Filter{root: root}
 }
 
+// Err says why the filter cannot be used, if it cannot.
+func (f *Filter) Err() error {
+	if f == nil || !f.tooBig {
+		return nil
+	}
+	return data.Errorf(data.TooBig, "the filter has more than %d nodes to try on every entry of a list; name entries by their keys", MaxComparisons)
+}
+
 // Apply returns what the filter selects from root, trimmed as shape says, with its ancestors and their keys.
 func (f *Filter) Apply(root *data.Node, shape Shape) (*data.Node, error) {
 	var selected *data.Node
@@ -64,6 +78,8 @@ func (f *Filter) Apply(root *data.Node, shape Shape) (*data.Node, error) {
 	switch {
 	case f == nil:
 		selected = shape.trim(root, data.OriginUnknown)
+	case f.tooBig:
+		return nil, f.Err()
 	case f.expression != nil:
 		if selected, err = f.expression.apply(root, shape); err != nil {
 			return nil, err
@@ -128,6 +144,21 @@ func (s *selector) key() (string, bool) {
 		values[i] = s.tests[found].value
 	}
 	return data.JoinKey(values...), len(values) > 0
+}
+
+// comparisons counts for MaxComparisons. inScan is set inside a list whose entries are all tried.
+func (s *selector) comparisons(inScan bool) (count float64) {
+	const lookup = 1.0 / 32 // clients often name many entries, but not the one list entry around them
+	for _, c := range s.children {
+		_, keyed := c.key()
+		scans := !keyed && (inScan || c.schema.IsCollection())
+		if count += c.comparisons(scans); scans {
+			count++
+		} else if inScan {
+			count += lookup
+		}
+	}
+	return count
 }
 
 func (s *selector) matches(n *data.Node) bool {

@@ -1,6 +1,7 @@
 package filter
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/yospf/yospf/internal/yang/codec"
@@ -60,6 +61,17 @@ func TestMultipleSubtrees(t *testing.T) {
 	}
 }
 
+func TestOnlySearchesAreLimited(t *testing.T) {
+	s, root := users(t)
+	for entry, want := range map[string]string{"<user><name>fred</name><type/></user>": "admin", "<user><type>admin</type></user>": "name entries by their keys"} {
+		scanner := xmltext.NewScanner("<filter><top><users>" + strings.Repeat(entry, 2*MaxComparisons) + "</users></top></filter>")
+		scanner.Next()
+		if got := result(Subtree(s, scanner.ReadElement()), root); !strings.Contains(got, want) {
+			t.Errorf("%s: got %s", entry, got)
+		}
+	}
+}
+
 // Whatever the shortcut for plain paths accepts, it must answer as the evaluator does.
 func FuzzPlainPaths(f *testing.F) {
 	s, root := users(f)
@@ -89,7 +101,10 @@ func FuzzSubtree(f *testing.F) {
 			return
 		}
 		filter := Subtree(s, scanner.ReadElement())
-		once, _ := filter.Apply(root, Shape{})
+		once, err := filter.Apply(root, Shape{})
+		if err != nil {
+			return
+		}
 		if got, want := result(filter, once), result(filter, root); got != want {
 			t.Errorf("%s selects %s, and then %s", text, want, got)
 		}

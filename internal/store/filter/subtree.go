@@ -19,7 +19,7 @@ func Subtree(s *schema.Schema, filter *xmltext.Element) *Filter {
 	if root == nil {
 		root = &selector{}
 	}
-	return &Filter{root: root}
+	return &Filter{root: root, tooBig: root.comparisons(false) > MaxComparisons}
 }
 
 // SubtreeFromAny is Subtree for the content of an anydata node, in XML or JSON.
