@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -87,8 +88,12 @@ func compareWithYanglint(t *testing.T, s *schema.Schema, dir string) {
 	}
 }
 
-// expression evens out white space, and the one correction that yospf makes.
+var upToRIBs = regexp.MustCompile(`^(\.\./)+rt:ribs/`)
+
+// expression evens out white space, the one correction that yospf makes, and
+// the path that get-schema respells.
 func expression(text string) string {
+	text = upToRIBs.ReplaceAllString(text, "/rt:routing/rt:ribs/")
 	return strings.ReplaceAll(strings.Join(strings.Fields(text), ""), "'ospf:stub-nssa-area'", "'stub-nssa-area'")
 }
 

@@ -36,6 +36,9 @@ func readInput(root, moduleDir string) (*input, error) {
 	if in.locked, err = readLocked(lock, moduleDir); err != nil {
 		return nil, err
 	}
+	if err := respell(in.locked); err != nil {
+		return nil, err
+	}
 	if in.own, err = compile.Directory(filepath.Join(root, "yang", "modules")); err != nil {
 		return nil, err
 	}
