@@ -46,7 +46,9 @@ from --base-port in the order of the file.`,
 	flags := command.Flags()
 	flags.StringVar(&options.StateDir, "state-dir", "", "keep the routers' configurations and the keys in `DIR` (default: keep only the keys, in ~/.local/state/yospf/lab)")
 	flags.IntVar(&options.BasePort, "base-port", lab.DefaultBasePort, "give the first router port `N`; 0 picks free ports")
-	flags.StringVar(&options.AuthorizedKeys, "authorized-keys", "", "let the keys in `FILE` log in as admin (default: make a key in the state directory)")
+	addPortFlag(flags, &options.RESTCONFBasePort, "restconf-base-port", "also serve RESTCONF over TLS, on ports from `N` upward")
+	addPortFlag(flags, &options.MetricsBasePort, "metrics-base-port", "serve /metrics and /healthz on ports from `N` upward")
+	addAccessFlags(flags, &options.Access)
 	level.addTo(flags)
 	return command
 }

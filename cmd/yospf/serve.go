@@ -50,7 +50,9 @@ it for a graceful restart, in the instances that have that enabled.`,
 	flags := command.Flags()
 	flags.StringVar(&router.StateDir, "state-dir", "", "keep the configuration and keys in `DIR` (default ~/.local/state/yospf/serve; for root, /var/lib/yospf)")
 	flags.StringVar(&access.NETCONF, "listen", "127.0.0.1:8830", "serve NETCONF on `ADDR:PORT`")
-	flags.StringVar(&access.AuthorizedKeys, "authorized-keys", "", "let the keys in `FILE` log in as admin (default: make a key in the state directory)")
+	flags.StringVar(&access.RESTCONF, "restconf", "", "also serve RESTCONF over TLS on `ADDR:PORT`")
+	flags.StringVar(&access.Metrics, "metrics", "", "serve /metrics and /healthz, without a login, on `ADDR:PORT`")
+	addAccessFlags(flags, &access)
 	flags.StringVar(&router.ConfigName, "config", "", "seed a new store from `FILE`, in XML or JSON")
 	flags.StringArrayVar(&router.YANGDirs, "yang-dir", nil, "also serve the modules in `DIR`")
 	level.addTo(flags)
@@ -66,12 +68,14 @@ func serve(command *cobra.Command, options backend.Options, access server.Config
 	if err != nil {
 		return err
 	}
+	access.Collectors = append(access.Collectors, router.Collector())
 	listener, err := server.Listen(router.Store(), access)
 	if err != nil {
 		return errors.Join(err, router.Close())
 	}
 	fmt.Fprintf(command.OutOrStdout(), "NETCONF is on %s, and the state in %s.\n%s",
 		listener.NETCONFAddr(), options.StateDir, lab.HowToConnect(listener.NETCONFAddr(), listener.ClientKeyFile()))
+	fmt.Fprint(command.OutOrStdout(), lab.HowToUseHTTP(listener))
 
 	stop := router.Close
 	select {

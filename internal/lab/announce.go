@@ -11,6 +11,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/yospf/yospf/internal/lab/running"
+	"github.com/yospf/yospf/server"
 )
 
 func (l *Lab) list(stateDir string) (err error) {
@@ -48,7 +49,7 @@ func (l *Lab) Announce(w io.Writer) error {
 		}
 	}
 	first := l.Routers[0].Server
-	fmt.Fprintf(table, "\n%s\n", HowToConnect(first.NETCONFAddr(), first.ClientKeyFile()))
+	fmt.Fprintf(table, "\n%s%s\n", HowToConnect(first.NETCONFAddr(), first.ClientKeyFile()), HowToUseHTTP(first))
 	return table.Flush()
 }
 
@@ -63,8 +64,28 @@ func HowToConnect(address, keyFile string) string {
 	if keyFile == "" {
 		return fmt.Sprintf("Log in as admin with your key:\n  ssh -p %s -s admin@%s netconf\n", port, host)
 	}
-	if strings.ContainsAny(keyFile, " \t'\"$&;()*?<>|`\\!#") {
-		keyFile = "'" + strings.ReplaceAll(keyFile, "'", `'\''`) + "'"
+	return fmt.Sprintf("Log in as admin with the key %s:\n  ssh -i %[1]s -p %s -s admin@%s netconf\n", shellWord(keyFile), port, host)
+}
+
+// HowToUseHTTP tells a user how to reach RESTCONF and the metrics, where they are on.
+func HowToUseHTTP(s *server.Server) (text string) {
+	local := strings.NewReplacer("[::]:", "localhost:") // what a listener on any wildcard reports
+	if s.RESTCONFAddr() != "" {
+		login := "--user USER"
+		if s.ClientCertificateFile() != "" {
+			login = "--cert " + shellWord(s.ClientCertificateFile())
+		}
+		text += fmt.Sprintf("RESTCONF:\n  curl --cacert %s %s https://%s/restconf/data\n", shellWord(s.CertificateFile()), login, local.Replace(s.RESTCONFAddr()))
 	}
-	return fmt.Sprintf("Log in as admin with the key %s:\n  ssh -i %[1]s -p %s -s admin@%s netconf\n", keyFile, port, host)
+	if s.MetricsAddr() != "" {
+		text += fmt.Sprintf("Metrics:\n  curl http://%s/metrics\n", local.Replace(s.MetricsAddr()))
+	}
+	return text
+}
+
+func shellWord(text string) string {
+	if strings.ContainsAny(text, " \t'\"$&;()*?<>|`\\!#") {
+		return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+	}
+	return text
 }

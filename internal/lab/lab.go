@@ -13,6 +13,8 @@ import (
 	"sync"
 	"syscall"
 
+	"github.com/prometheus/client_golang/prometheus"
+
 	"github.com/yospf/yospf/backend"
 	"github.com/yospf/yospf/internal/lab/labfile"
 	"github.com/yospf/yospf/server"
@@ -29,9 +31,12 @@ type Options struct {
 	// routers start from their startup configurations every time.
 	Keep bool
 	// BasePort is the first router's. With 0, each router gets any free port.
-	BasePort       int
-	AuthorizedKeys string
-	Logger         *slog.Logger
+	BasePort int
+	// These are like BasePort. Nil turns the protocol off.
+	RESTCONFBasePort, MetricsBasePort *int
+	// Access has the credentials and limits of each router's server.
+	Access server.Config
+	Logger *slog.Logger
 }
 
 // Lab is a running lab.
@@ -105,15 +110,23 @@ func (r *Router) start(options backend.Options, o Options, position int) (err er
 	if r.Backend, err = backend.Open(options); err != nil {
 		return err
 	}
-	port := 0
-	if o.BasePort != 0 {
-		port = o.BasePort + position
+	address := func(base *int) string {
+		switch {
+		case base == nil:
+			return ""
+		case *base == 0:
+			return "127.0.0.1:0"
+		}
+		return fmt.Sprint("127.0.0.1:", *base+position)
 	}
-	r.Server, err = server.Listen(r.Backend.Store(), server.Config{
-		KeyDir: o.StateDir, AuthorizedKeys: o.AuthorizedKeys, NETCONF: fmt.Sprint("127.0.0.1:", port), Logger: options.Logger,
-	})
-	if errors.Is(err, syscall.EADDRINUSE) {
+	access := o.Access
+	access.NETCONF, access.RESTCONF, access.Metrics = address(&o.BasePort), address(o.RESTCONFBasePort), address(o.MetricsBasePort)
+	access.KeyDir, access.Logger, access.Collectors = o.StateDir, options.Logger, []prometheus.Collector{r.Backend.Collector()}
+	r.Server, err = server.Listen(r.Backend.Store(), access)
+	if errors.Is(err, syscall.EADDRINUSE) && o.RESTCONFBasePort == nil && o.MetricsBasePort == nil {
 		return fmt.Errorf("%w: stop the other lab, or choose another --base-port", err)
+	} else if errors.Is(err, syscall.EADDRINUSE) {
+		return fmt.Errorf("%w: stop the other lab, or choose base ports that leave room for every router", err)
 	}
 	return err
 }

@@ -18,7 +18,7 @@ type Lab struct {
 }
 
 // Start runs the lab of a file. Its warnings go to the test's log.
-func Start(t testing.TB, path string) *Lab {
+func Start(t testing.TB, path string, changes ...func(*lab.Options)) *Lab {
 	t.Helper()
 	file, err := labfile.Load(path)
 	if err != nil {
@@ -26,7 +26,11 @@ func Start(t testing.TB, path string) *Lab {
 	}
 	l := &Lab{StateDir: t.TempDir(), t: t}
 	log := slog.New(slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelWarn}))
-	if l.Lab, err = lab.Start(file, lab.Options{StateDir: l.StateDir, Logger: log}); err != nil {
+	options := lab.Options{StateDir: l.StateDir, Logger: log}
+	for _, change := range changes {
+		change(&options)
+	}
+	if l.Lab, err = lab.Start(file, options); err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() {
