@@ -74,6 +74,7 @@ func (s *session) perform(ctx context.Context, r *request) (result operation.Res
 // reply sends an <rpc-reply> that holds text, then the result.
 func (s *session) reply(r *request, text string, result operation.Result) error {
 	opening := `<rpc-reply xmlns="` + codec.NetconfNamespace + `"` + r.attributes + ">" + text
+	result.Style.Inside = s.Store.Schema().ModuleByNamespace(codec.NetconfNamespace)
 	if err := message.Enclose(s.out, opening, result.Output, result.Style, "</rpc-reply>"); err != nil {
 		return err
 	}

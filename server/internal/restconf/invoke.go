@@ -57,7 +57,7 @@ func (x *exchange) invoke(path data.Path, rpc *schema.Node) error {
 		return nil
 	}
 	x.respond(http.StatusOK, mediaTypes[x.format])
-	result.Style.Format, result.Style.Indent = x.format, true
+	result.Style.Format, result.Style.Indent, result.Style.Inside = x.format, true, rpc.Module
 	return writeWrapped(x.w, rpc.Module.Name, rpc.Module.Namespace, "output", result.Output, result.Style)
 }
 
