@@ -198,3 +198,12 @@ func FuzzJSONSyntaxAgreesWithEncodingJSON(f *testing.F) {
 		}
 	})
 }
+
+func TestAKeyHasALimit(t *testing.T) {
+	name := strings.Repeat("x", codec.MaxKeyLength+1)
+	text := `{"ietf-interfaces:interfaces":{"interface":[{"name":"` + name + `","unknown":1}]}}`
+	errs := codec.DecodeFile(compiled.Published(), "f", text, codec.Options{}).Errors
+	if len(errs) != 2 || errs[0].Tag != data.TooBig || strings.Contains(errs.Error(), name) {
+		t.Errorf("got %.300v", errs)
+	}
+}

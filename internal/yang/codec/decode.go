@@ -14,6 +14,9 @@ import (
 	"github.com/yospf/yospf/internal/yang/schema"
 )
 
+// MaxKeyLength bounds the value of a list's key, which every path below its entry repeats.
+const MaxKeyLength = 4096
+
 // Options say what a text may hold.
 type Options struct {
 	// Parent is the node whose children the text holds: a schema's Root for a
@@ -112,8 +115,12 @@ func (d *decoder) unknown(parent *schema.Node, name string, offset int, howToQua
 // leaf returns the node for a leaf's or leaf-list entry's text.
 func (d *decoder) leaf(s *schema.Node, text string, prefixes schema.Prefixes, kind schema.JSONKind, src *data.Source) *data.Node {
 	value, member, fault := s.Type.Parse(text, prefixes, kind)
-	if fault != nil {
-		d.report(src.Offset, data.InvalidValueError(s, text, fault), data.Step{Schema: s})
+	if tooLong := s.IsKey && len(text) > MaxKeyLength; tooLong || fault != nil {
+		err := data.Errorf(data.TooBig, "%s is a key, and is longer than %d bytes", s.Name, MaxKeyLength)
+		if !tooLong {
+			err = data.InvalidValueError(s, text, fault)
+		}
+		d.report(src.Offset, err, data.Step{Schema: s})
 		src.Invalid = true
 		return src.Leaf(s, strings.Clone(text), 0)
 	}
