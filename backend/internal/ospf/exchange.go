@@ -38,6 +38,8 @@ type ddHeader struct {
 const (
 	ddNegotiation = packet.DDInit | packet.DDMore | packet.DDMaster
 	slavePatience = 8 // retransmission intervals
+	// ageSlack is the seconds that flooding may add to the age of a copy.
+	ageSlack = 30
 )
 
 // startExchange enters ExStart, which is also the answer to SeqNumberMismatch and BadLSReq.
@@ -206,6 +208,10 @@ func (n *neighbor) noteSummaries(headers []packet.Header) bool {
 		case !e.Live() && h.Age < packet.MaxAge:
 			// Our summary leaves out what is flushed, so the neighbor would not ask for it.
 			n.expectAck(h.Key, i.in.now, true)
+		case h.AdvRouter == i.in.config.RouterID && h.Sequence == e.LSA.Sequence && h.Age > e.Header(i.in.now).Age+ageSlack:
+			// The neighbor's copy is from before a restart, and may differ though its header
+			// does not: the checksum cannot tell a byte of 0x00 from one of 0xff.
+			i.in.refresh(i.domainOf(h.Scope), e)
 		}
 	}
 	return true

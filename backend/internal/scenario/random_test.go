@@ -15,7 +15,7 @@ import (
 	"github.com/yospf/yospf/backend/internal/simulated"
 )
 
-var seeds = flag.Uint64("networks", 4, "how many random networks to simulate")
+var seeds = flag.Uint64("networks", 12, "how many random networks to simulate")
 
 func TestRandomNetworks(t *testing.T) {
 	for seed := range *seeds {

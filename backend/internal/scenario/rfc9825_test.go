@@ -396,3 +396,18 @@ func TestRFC9825Section7SpecificPrefixTagsWinEvenWhenEmpty(t *testing.T) {
 		})
 	})
 }
+
+// The LS checksum cannot tell the bytes 0x00 and 0xff apart, so to a restarted router its
+// old LSA with tag 4294967295 looks the same as its new one without a tag.
+func TestTheLargestTagDoesNotOutliveARestart(t *testing.T) {
+	p, _ := chain()
+	p.r(1).static(ext1, 4294967295)
+	w := run(t, dialects[0], p)
+	w.nodes[0].Crash()
+	p.r(1).static(ext1)
+	p.segments[1].setDown(true) // so that the new LSA precedes the exchange
+	w.settle()
+	p.segments[1].setDown(false)
+	w.settle()
+	w.expect(4, ext1, "external-2 20 via 3")
+}
