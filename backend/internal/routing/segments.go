@@ -1,6 +1,7 @@
 package routing
 
 import (
+	"cmp"
 	"iter"
 	"net/netip"
 	"slices"
@@ -43,11 +44,7 @@ func (c *Calculator) Segments() SegmentState {
 
 // readSegments passes a changed LSA on to the database of SIDs.
 func (c *Calculator) readSegments(area packet.AreaID, old, next *packet.LSA) {
-	named := next
-	if named == nil {
-		named = old
-	}
-	if named != nil && c.segments.database.Update(area, named.Key, next) && c.settings.SR.Enabled {
+	if named := cmp.Or(next, old); named != nil && c.segments.database.Update(area, named.Key, next) && c.settings.SR.Enabled {
 		c.segments.stale = true
 	}
 }

@@ -147,9 +147,9 @@ func (r *Repairer) Repairs(d Destination, primary Hop, policy Policy) []Repair {
 	if len(repairs) == 0 && (policy.LFA || policy.RemoteLFA) {
 		repairs = r.loopFreeAlternates(d, primary, policy.RemoteLFA)
 	}
+	direct := d.distance(r.from(r.root))
 	for i := range repairs {
 		repair := &repairs[i]
-		direct := d.distance(r.from(r.root))
 		if len(repair.Segments) == 0 && repair.ToRelease+repair.FromRelease == direct {
 			repair.Method = EqualCost
 		}

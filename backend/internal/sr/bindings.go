@@ -63,7 +63,7 @@ type Bindings struct {
 	nodes          map[packet.RouterID]*node
 	advertisements map[netip.Prefix][]advertisement
 	mappings       []mapping
-	links          map[areaRouter][]packet.RouterLink
+	links          map[areaRouter][]*linkContent
 
 	heard       []Binding
 	chosen      map[netip.Prefix][]Binding // by rising algorithm
@@ -83,7 +83,7 @@ func (d *Database) Resolve(self packet.RouterID, c *config.SegmentRouting, route
 		config:         c,
 		nodes:          map[packet.RouterID]*node{},
 		advertisements: map[netip.Prefix][]advertisement{},
-		links:          map[areaRouter][]packet.RouterLink{},
+		links:          map[areaRouter][]*linkContent{},
 		chosen:         map[netip.Prefix][]Binding{},
 		adjacencies:    map[uint32]GlobalAdjacency{},
 	}
@@ -141,9 +141,9 @@ func (b *Bindings) add(at origin, c *content) {
 	for _, r := range c.ranges {
 		b.addMappings(at, r, 0)
 	}
-	if len(c.links) > 0 {
+	for i := range c.links {
 		where := areaRouter{at.area, at.AdvRouter}
-		b.links[where] = append(b.links[where], c.links...)
+		b.links[where] = append(b.links[where], &c.links[i])
 	}
 }
 

@@ -50,7 +50,7 @@ func (b *Bindings) resolveCollisions() {
 	byRouter := func(x, y areaRouter) int { return cmp.Or(cmp.Compare(x.router, y.router), cmp.Compare(x.area, y.area)) }
 	for _, where := range slices.SortedFunc(maps.Keys(b.links), byRouter) {
 		for _, link := range b.links[where] {
-			for _, sid := range link.AdjSIDs {
+			for _, sid := range link.sids {
 				target := Target{Router: where.router}
 				if owner, taken := owners[sid.SID]; sid.IsLabel() || taken && owner == target {
 					continue

@@ -26,7 +26,23 @@ type content struct {
 	info     *packet.RouterInfoLSA
 	prefixes []prefixContent
 	ranges   []packet.PrefixRange
-	links    []packet.RouterLink
+	links    []linkContent
+}
+
+// linkID tells a router's links apart, by their far and near ends.
+type linkID struct {
+	kind      packet.LinkType
+	far, near uint32
+}
+
+// identify serves both versions, each of which leaves the other's fields 0.
+func identify(l *packet.RouterLink) linkID {
+	return linkID{l.Type, l.ID | uint32(l.NeighborRouterID), l.Data | l.InterfaceID}
+}
+
+type linkContent struct {
+	linkID
+	sids []packet.AdjSID
 }
 
 type prefixContent struct {
@@ -134,6 +150,6 @@ func (c *content) addPrefix(p prefixContent) {
 func (c *content) addLink(link packet.RouterLink) {
 	link.AdjSIDs = slices.DeleteFunc(link.AdjSIDs, func(s packet.AdjSID) bool { return s.MTID != 0 })
 	if len(link.AdjSIDs) > 0 {
-		c.links = append(c.links, link)
+		c.links = append(c.links, linkContent{identify(&link), link.AdjSIDs})
 	}
 }

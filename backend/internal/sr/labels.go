@@ -65,11 +65,10 @@ func (b *Bindings) Push(stack []uint32, binding Binding, router packet.RouterID,
 // (RFC 8665 7.4.2).
 func (b *Bindings) AdjSIDs(area packet.AreaID, router packet.RouterID, link *packet.RouterLink, neighbor, designated packet.RouterID) []packet.AdjSID {
 	for _, l := range b.links[areaRouter{area, router}] {
-		if l.Type != link.Type || l.ID != link.ID || l.Data != link.Data ||
-			l.InterfaceID != link.InterfaceID || l.NeighborRouterID != link.NeighborRouterID {
+		if l.linkID != identify(link) {
 			continue
 		}
-		return slices.DeleteFunc(slices.Clone(l.AdjSIDs), func(sid packet.AdjSID) bool {
+		return slices.DeleteFunc(slices.Clone(l.sids), func(sid packet.AdjSID) bool {
 			if sid.LAN {
 				return sid.Neighbor != neighbor
 			}
