@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"strings"
 	"sync"
+	"unicode/utf8"
 
 	"github.com/yospf/yospf/backend"
 	"github.com/yospf/yospf/internal/lab/labfile"
@@ -21,7 +22,7 @@ func isLab(name, raw string) bool {
 		raw = raw[:labfile.MaxFileSize]
 	}
 	// Without its zero bytes and byte-order mark, UTF-16 reads as ASCII here.
-	text := strings.TrimLeft(raw, " \t\r\n\x00\xef\xbb\xbf\xfe\xff\ufeff")
+	text := strings.TrimLeft(raw, " \t\r\n\x00\ufeff"+string(utf8.RuneError))
 	if strings.HasPrefix(text, "<") || strings.HasPrefix(text, "{") {
 		return false
 	}

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"golang.org/x/text/encoding/unicode"
+
 	"github.com/yospf/yospf/internal/testenv"
 )
 
@@ -132,7 +134,8 @@ func TestFaultsOfTheLabFileItself(t *testing.T) {
 	if len(got) != 2 || filepath.Base(got[0].File) != "r2.json" || filepath.Base(got[1].File) != "lab.yaml" || got[1].Line != 6 {
 		t.Error(got)
 	}
-	got = newChecker(t, false, "").File(writeFile(t, dir, "lab.yaml", strings.Replace(labFile, "r3:b", "r4:b", 1))).Findings
+	utf16, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(strings.Replace(labFile, "r3:b", "r4:b", 1))
+	got = newChecker(t, false, "").File(writeFile(t, dir, "lab.txt", utf16)).Findings
 	if len(got) != 1 || got[0].Line != 9 {
 		t.Error(got)
 	}

@@ -87,19 +87,21 @@ func (in *instance) area(id packet.AreaID) config.Area {
 }
 
 // conflict reports a fault at one spot. The message goes on to name the other.
-func (a *auditor) conflict(at, other spot, format string, args ...any) *data.Error {
-	finding := data.Errorf(data.InvalidValue, format, args...).At(at.path, nil)
-	// Locating reads both files, so it stops where nobody would read on.
-	if len(a.findings) < data.MaxErrors {
-		finding.Message += fmt.Sprintf(" (%s: %s)", other.router.name, other.position())
-		a.findings = append(a.findings, at.router.file.Locate(data.Errors{finding})...)
-	}
-	return finding
+func (a *auditor) conflict(at, other spot, format string, args ...any) {
+	a.report(false, at, other, fmt.Sprintf(format, args...))
 }
 
+// doubt is conflict for what may be intended.
 func (a *auditor) doubt(at, other spot, format string, args ...any) {
-	// Warnings must leave room for the errors.
-	if len(a.findings) < data.MaxErrors/2 {
-		a.conflict(at, other, format, args...).Warning = true
+	a.report(true, at, other, fmt.Sprintf(format, args...))
+}
+
+// report stops where nobody would read on. Warnings leave room for errors.
+func (a *auditor) report(warning bool, at, other spot, message string) {
+	if len(a.findings) >= data.MaxErrors || warning && len(a.findings) >= data.MaxErrors/2 {
+		return
 	}
+	finding := data.Errorf(data.InvalidValue, "%s (%s: %s)", message, other.router.name, other.position()).At(at.path, nil)
+	finding.Warning = warning
+	a.findings = append(a.findings, at.router.file.Locate(data.Errors{finding})...)
 }

@@ -84,7 +84,7 @@ func (a *auditor) checkAddressing(e end, earlier []end) {
 	}
 	// OSPFv3 runs on link-local addresses, so IPv6 subnets that differ do not stop it.
 	for family, report := range []func(at, other spot, format string, args ...any){
-		network.IPv4: func(at, other spot, format string, args ...any) { a.conflict(at, other, format, args...) },
+		network.IPv4: a.conflict,
 		network.IPv6: a.doubt,
 	} {
 		ours := e.subnets(network.Family(family))

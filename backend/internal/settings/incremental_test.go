@@ -160,7 +160,7 @@ func TestAnEditCostsWhatItChanges(t *testing.T) {
 			if in := change.Instances[0]; in.Reconfigured || len(in.Areas)+len(in.Interfaces) != 1 {
 				t.Errorf("%s: the change has %d areas and %d interfaces", name, len(in.Areas), len(in.Interfaces))
 			}
-			return testing.AllocsPerRun(3, func() { loaded.Next(edited) })
+			return testing.AllocsPerRun(3, func() { advance(t, loaded, edited) })
 		}
 		if small, large := allocations(20), allocations(2000); large > 1.5*small {
 			t.Errorf("%s: %v allocations among 20 entries, but %v among 2000", name, small, large)
@@ -175,12 +175,12 @@ func BenchmarkNext(b *testing.B) {
 			loaded, _ := advance(b, nil, root)
 			b.Run(fmt.Sprint(name, "/", n, "/load"), func(b *testing.B) {
 				for b.Loop() {
-					new(Settings).Next(root)
+					advance(b, nil, root)
 				}
 			})
 			b.Run(fmt.Sprint(name, "/", n, "/edit"), func(b *testing.B) {
 				for b.Loop() {
-					loaded.Next(edited)
+					advance(b, loaded, edited)
 				}
 			})
 		}
