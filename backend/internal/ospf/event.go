@@ -114,6 +114,7 @@ const (
 	Replayed         Fault = "replayed"
 	TTLTooLow        Fault = "ttl-too-low"
 	BadSource        Fault = "bad-source"
+	DatabaseFull     Fault = "database-full"
 	TooManyNeighbors Fault = "too-many-neighbors"
 )
 

@@ -300,6 +300,7 @@ func TestMaxLSA(t *testing.T) {
 		s.pass(time.Minute)
 		held := c.Router.Status().Database.Len()
 		expect(s, "some externals, within the limit", held > 40 && held < 50, true)
+		expect(s, "counted", c.Status().Dropped[ospf.DatabaseFull], uint64(100-held))
 		expectAll(s, "notifications", events[ospf.OverflowEvent](c.Router), ospf.OverflowEvent{Limit: 50, Approaching: true}, ospf.OverflowEvent{Limit: 50})
 
 		setCost(a, 3)

@@ -54,6 +54,7 @@ func (in *Instance) checkLimit() {
 // refuse notes that an LSA of a neighbor has no room.
 func (in *Instance) refuse(n *neighbor) {
 	o := &in.overflow
+	n.iface.countDrop(DatabaseFull)
 	if !o.exceeded {
 		o.exceeded = true
 		in.notify(OverflowEvent{Limit: uint32(in.lsaLimit())})
