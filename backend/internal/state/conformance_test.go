@@ -22,7 +22,7 @@ var update = flag.Bool("update", false, "rewrite the coverage table in docs/conf
 var floors = []struct {
 	module  string
 	percent float64
-}{{"ietf-ospf", 93}, {"ietf-ospfv3-extended-lsa", 100}, {"ietf-ospf-admin-tags", 100}, {"ietf-ospf-sr-mpls", 98}}
+}{{"ietf-ospf", 95}, {"ietf-ospfv3-extended-lsa", 100}, {"ietf-ospf-admin-tags", 100}, {"ietf-ospf-sr-mpls", 100}}
 
 // TestConformance plays every scenario, validates the state and notifications that
 // the engine produced, and measures how much of each module they cover.
@@ -44,6 +44,7 @@ func TestConformance(t *testing.T) {
 	})
 	produced := map[*schema.Node]bool{}
 	walkScenarios(played, func(n *data.Node) { produced[n.Schema] = true })
+	walk(ribWithExternalRoute(t), func(n *data.Node) { produced[n.Schema] = true })
 	t.Run("coverage", func(t *testing.T) { checkCoverage(t, produced) })
 	t.Run("own modules", func(t *testing.T) {
 		eachNode(ospfSchema(), configuration, func(n *schema.Node, _ category) {

@@ -24,6 +24,7 @@ var scenarios = map[string]func(*scenario){
 	"graceful restart": gracefulRestart,
 	"overflow":         overflow,
 	"virtual link":     virtualLink,
+	"repairs":          repairs,
 	"every LSA":        everyLSA,
 }
 
@@ -180,6 +181,47 @@ func overflow(s *scenario) {
 	s.look(port.Router)
 	s.notified("lsdb-approaching-overflow", "ext-lsdb-limit", "30")
 	s.notified("lsdb-overflow", "ext-lsdb-limit", "30")
+}
+
+// repairs gives a router two ways round its first link, and a neighbor without any.
+func repairs(s *scenario) {
+	a, b, c, d, leaf := s.router(0), s.router(0), s.router(0), s.router(0), s.router(0)
+	first := s.Connect(0, config.PointToPoint, a, b).Ports[0]
+	near := s.Connect(0, config.PointToPoint, a, c).Ports[1]
+	far := s.Connect(0, config.PointToPoint, a, d).Ports
+	far[0].Edit(func(c *config.Interface) { c.Cost, c.HasCost = 15, true })
+	for _, ends := range [][]*simulated.Router{{c, b}, {d, b}, {a, leaf}} {
+		s.Connect(0, config.PointToPoint, ends...)
+	}
+	for i, r := range s.Routers {
+		r.Edit(func(c *config.Instance) {
+			c.SR = config.SegmentRouting{
+				Enabled: true, SRGB: []config.LabelBlock{{Lower: 16000, Upper: 16999}}, SRLB: []config.LabelBlock{{Lower: 15000, Upper: 15999}},
+				PrefixSIDs: []config.PrefixSID{{Prefix: s.loopback(i + 1), Count: 1, Start: config.SID{Value: uint32(i + 1)}}},
+			}
+		})
+		r.EditArea(0, func(c *config.Area) { c.SR = true })
+	}
+	first.Edit(func(c *config.Interface) {
+		c.SR.FastReroute.LFA = true
+		c.SR.AdjSIDs = []config.AdjSID{{SID: config.SID{Value: 15500, IsLabel: true}, Weight: 7, Protected: true}}
+	})
+	s.pass(2 * time.Minute)
+
+	v := s.look(a)
+	v.port(first).at("neighbors/neighbor/adjacency-sid").has("value", "15500").has("weight", "7").has("protection-requested", "true")
+	family := s.either("ipv4", "ipv6")
+	via := func(p *simulated.Port) view {
+		address := s.addressOf(p)
+		if s.format.IPv4() {
+			address = p.State().Addresses[0].Addr().String()
+		}
+		return v.at("statistics/protected-routes/address-family-stats[address-family='%s'][prefix='%s'][alternate='%s']", family, s.loopback(2), address)
+	}
+	via(near).has("alternate-type", "lfa").has("best", "true").has("alternate-metric-1", "20")
+	via(far[1]).has("best", "false").has("alternate-metric-1", "25").at("non-best-reason")
+	v.at("statistics/unprotected-routes/address-family-stats[address-family='%s'][prefix='%s']", family, s.loopback(5))
+	v.at("statistics/protection-statistics[frr-protection-method='ti-lfa']/address-family-stats").has("protected-routes", "0")
 }
 
 // virtualPair joins two routers through area 1, and returns their ports there.
