@@ -21,7 +21,9 @@ type segments struct {
 	labels   map[uint32]*Label
 	// protecting says that some link has fast reroute.
 	protecting bool
-	ranges     map[rangeKey]rangeLSA
+	// detoured says that some path to an ASBR has changed, if only one that a repair would take.
+	detoured bool
+	ranges   map[rangeKey]rangeLSA
 
 	alarms    sr.Alarms
 	nextAlarm time.Time
@@ -44,7 +46,12 @@ func (c *Calculator) Segments() SegmentState {
 
 // readSegments passes a changed LSA on to the database of SIDs.
 func (c *Calculator) readSegments(area packet.AreaID, old, next *packet.LSA) {
-	if named := cmp.Or(next, old); named != nil && c.segments.database.Update(area, named.Key, next) && c.settings.SR.Enabled {
+	named := cmp.Or(next, old)
+	if named == nil {
+		return
+	}
+	c.segments.detoured = c.segments.detoured || named.Kind == packet.KindInterAreaRouter
+	if c.segments.database.Update(area, named.Key, next) && c.settings.SR.Enabled {
 		c.segments.stale = true
 	}
 }
@@ -68,9 +75,10 @@ func (c *Calculator) runSegments(now time.Time, moved *movement, result *Result)
 		c.rebind()
 		result.LSAs = append(result.LSAs, c.rangeOriginations()...)
 	}
-	if s.protecting && (rebind || moved.trees || len(moved.boundaries) > 0) {
+	if s.protecting && (rebind || moved.trees || s.detoured || slices.ContainsFunc(c.touched, c.coversForwarding)) {
 		c.touchRoutes()
 	}
+	s.detoured = false
 	l := labeller{Calculator: c, protectors: map[packet.AreaID]*protector{}}
 	for _, d := range c.touched {
 		l.label(d)
@@ -80,6 +88,17 @@ func (c *Calculator) runSegments(now time.Time, moved *movement, result *Result)
 		result.Labels, s.labels = labelChanges(s.labels, labels), labels
 	}
 	result.Faults, s.nextAlarm = s.alarms.Due(now)
+}
+
+// coversForwarding reports whether external routes may be repaired by way of a prefix's claims.
+func (c *Calculator) coversForwarding(d *destination) (covers bool) {
+	if d.internal && c.forwarding.watchers.Len() > 0 {
+		c.forwarding.watchers.AscendGreaterOrEqual(&watchers{address: d.prefix.Addr()}, func(w *watchers) bool {
+			covers = d.prefix.Contains(w.address)
+			return false
+		})
+	}
+	return covers
 }
 
 func (c *Calculator) rebind() {

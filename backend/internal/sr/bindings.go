@@ -150,13 +150,11 @@ func (b *Bindings) add(at origin, c *content) {
 // believes applies the rules of RFC 8665 5 to one of the SIDs of a TLV. The algorithms of a
 // router in another area cannot be known, so its AS-wide SIDs are taken on trust.
 func (b *Bindings) believes(at origin, sid packet.PrefixSID, all []packet.PrefixSID) bool {
-	rivals := 0
-	for _, other := range all {
-		if other.Algorithm == sid.Algorithm && other.MTID == 0 {
-			rivals++
-		}
+	if sid.MTID != 0 || !slices.Contains(algorithms[:], sid.Algorithm) {
+		return false
 	}
-	if rivals > 1 || sid.MTID != 0 || !slices.Contains(algorithms[:], sid.Algorithm) {
+	rival := func(other packet.PrefixSID) bool { return other.Algorithm == sid.Algorithm && other.MTID == 0 }
+	if slices.ContainsFunc(all[slices.IndexFunc(all, rival)+1:], rival) {
 		return false
 	}
 	return b.runs(at.AdvRouter, sid.Algorithm) || at.Scope == packet.ScopeAS && b.nodes[at.AdvRouter] == nil

@@ -61,7 +61,7 @@ type Database struct {
 // was about segment routing.
 func (d *Database) Update(area packet.AreaID, key packet.Key, lsa *packet.LSA) bool {
 	switch {
-	case key.Scope == packet.ScopeLink:
+	case key.Scope == packet.ScopeLink, key.Kind == packet.KindExtendedLink && key.Scope != packet.ScopeArea:
 		return false
 	case key.Kind != packet.KindRouterInfo && key.Kind != packet.KindExtendedPrefix &&
 		key.Kind != packet.KindExtendedLink && !key.Type.Extended():
