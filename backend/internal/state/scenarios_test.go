@@ -15,6 +15,7 @@ import (
 
 // scenarios run in every format, as part of TestConformance.
 var scenarios = map[string]func(*scenario){
+	"SID faults":       sidFaults,
 	"LAN":              lan,
 	"point to many":    pointToMultipoint,
 	"tagged routes":    taggedRoutes,
