@@ -238,6 +238,9 @@ func (c *Calculator) publish(d *destination, result *Result) {
 	} else if old != nil {
 		c.routes.Delete(old)
 	}
+	if result.Routes == nil {
+		result.Routes = make([]Change, 0, len(c.touched))
+	}
 	result.Routes = append(result.Routes, change)
 }
 
