@@ -65,11 +65,13 @@ func (s *server) serveConnection(conn *ssh.ServerConn, channels <-chan ssh.NewCh
 	workers.Go(func() { ssh.DiscardRequests(requests) })
 
 	admitted := s.connections.Take(1)
+	patience := closeGrace // only to learn why it is refused
 	if admitted {
+		patience = s.LoginTimeout
 		defer s.connections.Give(1)
 	}
 	var open atomic.Int32
-	unused := time.AfterFunc(s.LoginTimeout, func() {
+	unused := time.AfterFunc(patience, func() {
 		if open.Load() == 0 {
 			conn.Close()
 		}
