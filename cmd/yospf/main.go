@@ -26,7 +26,7 @@ func newRootCommand() *cobra.Command {
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
-	root.AddCommand(newServeCommand(), newLabCommand(), newValidateCommand(), newConvertCommand())
+	root.AddCommand(newServeCommand(), newLabCommand(), newValidateCommand(), newConvertCommand(), newShowCommand(), newApplyCommand())
 	return root
 }
 
