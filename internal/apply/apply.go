@@ -79,7 +79,7 @@ func locate(err error, file *codec.File) error {
 	for _, fault := range faults {
 		for depth := len(fault.Path); depth > 0; depth-- {
 			if n := file.Root.At(fault.Path[:depth]); n != nil {
-				fault.AtOffset(n.Offset())
+				_ = fault.AtOffset(n.Offset())
 				break
 			}
 		}

@@ -2,6 +2,7 @@ package topology
 
 import (
 	"encoding/xml"
+	"errors"
 	"fmt"
 	"io"
 	"math/rand/v2"
@@ -62,7 +63,7 @@ func TestAPeersTextStaysText(t *testing.T) {
 	shown := 0
 	for decoder := xml.NewDecoder(strings.NewReader(svg(t, g))); ; {
 		token, err := decoder.Token()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
 			t.Fatal(err)
