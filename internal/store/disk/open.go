@@ -182,7 +182,8 @@ func (db *DB) load() (contents Contents, err error) {
 		if file, err = os.OpenFile(name, flag&^os.O_CREATE, mode); err != nil {
 			return nil, err
 		}
-		if err := checkHeaders(file); err != nil {
+		// The lock is not held yet, so the first look may catch its holder writing a header.
+		if err := checkHeaders(file); err != nil && checkHeaders(file) != nil {
 			return nil, errors.Join(err, file.Close())
 		}
 		return file, nil
