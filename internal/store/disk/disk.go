@@ -192,7 +192,7 @@ var ErrNoCommit = errors.New("the history holds no such commit")
 // TreeAt returns the configuration as it was after a commit.
 func (db *DB) TreeAt(id uint64) (tree *data.Node, err error) {
 	err = db.bolt.View(func(tx *bolt.Tx) error {
-		if tx.Bucket(commitsBucket).Get(commitKey(id)) == nil {
+		if get(tx, commitsBucket, commitKey(id)) == nil {
 			return ErrNoCommit
 		}
 		tree, err = db.undoTo(tx, id)
@@ -204,11 +204,19 @@ func (db *DB) TreeAt(id uint64) (tree *data.Node, err error) {
 func (db *DB) undoTo(tx *bolt.Tx, id uint64) (tree *data.Node, err error) {
 	tree = db.tree
 	for at := db.head.Last; at > id; at-- {
-		if tree, err = applyPatch(tree, tx.Bucket(undoBucket).Get(commitKey(at))); err != nil {
+		if tree, err = applyPatch(tree, get(tx, undoBucket, commitKey(at))); err != nil {
 			return nil, fmt.Errorf("undoing commit %d: %w", at, err)
 		}
 	}
 	return tree, nil
+}
+
+// get returns a value, or nil if it is missing or claims to be longer than the file.
+func get(tx *bolt.Tx, bucket, key []byte) []byte {
+	if value := tx.Bucket(bucket).Get(key); int64(len(value)) <= tx.Size() {
+		return value
+	}
+	return nil
 }
 
 func commitKey(id uint64) []byte { return binary.BigEndian.AppendUint64(nil, id) }

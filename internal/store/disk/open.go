@@ -256,19 +256,19 @@ func (db *DB) read(tx *bolt.Tx) (contents Contents, err error) {
 	}
 	empty := db.tree
 	if db.head.Snapshot > 0 {
-		if db.tree, err = applyPatch(empty, tx.Bucket(snapshotBucket).Get(treeKey)); err != nil {
+		if db.tree, err = applyPatch(empty, get(tx, snapshotBucket, treeKey)); err != nil {
 			return contents, err
 		}
 	}
 	for id := db.head.Snapshot + 1; id <= db.head.Last; id++ {
-		if db.tree, err = applyPatch(db.tree, tx.Bucket(logBucket).Get(commitKey(id))); err != nil {
+		if db.tree, err = applyPatch(db.tree, get(tx, logBucket, commitKey(id))); err != nil {
 			return contents, fmt.Errorf("commit %d: %w", id, err)
 		}
 	}
 	contents.Running = db.tree
 	for id := db.head.Forgotten + 1; id <= db.head.Last; id++ {
-		_, err := unseal(tx.Bucket(undoBucket).Get(commitKey(id)))
-		if err = cmp.Or(err, readJSON(tx.Bucket(commitsBucket).Get(commitKey(id)), &Commit{})); err != nil {
+		_, err := unseal(get(tx, undoBucket, commitKey(id)))
+		if err = cmp.Or(err, readJSON(get(tx, commitsBucket, commitKey(id)), &Commit{})); err != nil {
 			return contents, fmt.Errorf("commit %d: %w", id, err)
 		}
 	}
@@ -276,7 +276,7 @@ func (db *DB) read(tx *bolt.Tx) (contents Contents, err error) {
 		return contents, errors.New("the history has stray entries")
 	}
 	if db.head.HasStartup {
-		contents.Startup, err = applyPatch(empty, tx.Bucket(startupBucket).Get(treeKey))
+		contents.Startup, err = applyPatch(empty, get(tx, startupBucket, treeKey))
 	}
 	if err == nil && db.head.RevertTo != nil {
 		contents.Confirmed, err = db.undoTo(tx, *db.head.RevertTo)
@@ -285,11 +285,10 @@ func (db *DB) read(tx *bolt.Tx) (contents Contents, err error) {
 }
 
 func (db *DB) readHead(tx *bolt.Tx) error {
-	meta := tx.Bucket(metaBucket)
-	if meta == nil {
+	if tx.Bucket(metaBucket) == nil {
 		return errors.New("it has no format version")
 	}
-	switch version, err := strconv.Atoi(string(meta.Get(formatKey))); {
+	switch version, err := strconv.Atoi(string(get(tx, metaBucket, formatKey))); {
 	case err != nil || version < 1:
 		return errors.New("it has no format version")
 	case version > format:
@@ -300,5 +299,5 @@ func (db *DB) readHead(tx *bolt.Tx) error {
 			return fmt.Errorf("the bucket %s is missing", name)
 		}
 	}
-	return readJSON(meta.Get(headKey), &db.head)
+	return readJSON(get(tx, metaBucket, headKey), &db.head)
 }
