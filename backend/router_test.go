@@ -243,3 +243,20 @@ func TestNeighborsKeepTheirRoutesOnlyThroughAGracefulRestart(t *testing.T) {
 	check(t, r2.Close())
 	r1.Await("/ietf-routing:routing/ribs/rib/routes/route[ietf-ospf:tag]/route-preference")
 }
+
+func TestAFaultyConfigurationOrABusyStoreOpensNothing(t *testing.T) {
+	options := backend.Options{StateDir: filepath.Join(t.TempDir(), "state"), ConfigName: "r1.json", Host: backend.NewSimulation().Host("1")}
+	for config, want := range map[string]string{"{\"ietf-routing:routing\": {\n\"router-id\": \"one\"}}": "r1.json:2:", "": "empty"} {
+		options.Config = []byte(config)
+		_, err := backend.Open(options)
+		contains(t, fmt.Sprint(err), want)
+	}
+	if _, err := os.Stat(options.StateDir); err == nil {
+		t.Error("the state directory was made")
+	}
+	options.Config = nil
+	open(t, options)
+	options.Host = backend.NewSimulation().Host("2")
+	_, err := backend.Open(options)
+	contains(t, fmt.Sprint(err), "store.db", "in use")
+}

@@ -18,7 +18,7 @@ import (
 // packetsPerTurn bounds what is read before the instances run, so that a flood
 // cannot hold back their hellos. Up to that, reading first means that a busy
 // router sees its neighbors' hellos before its own dead timers.
-const packetsPerTurn = 512
+const packetsPerTurn = 1024
 
 // An Observer hears of changes once they can be read. It is called on the
 // driver's goroutine, so it must not block or call the driver.
@@ -105,10 +105,10 @@ func (d *Driver) deliverQueued() {
 	}
 }
 
-func (d *Driver) deliver(p network.Packet) {
+func (d *Driver) deliver(p *network.Packet) {
 	for _, in := range d.instances {
 		if in.family == network.FamilyOf(p.Source) {
-			in.Receive(p)
+			in.Receive(*p)
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package driver
 
 import (
+	"runtime"
 	"slices"
 	"time"
 
@@ -19,6 +20,10 @@ const (
 	flushPatience   = 6 * time.Second
 	restartPatience = 11 * time.Second
 )
+
+// calculations is shared by all the routers of a lab. Were hundreds to calculate
+// at once, each would be deaf for as long as all of them take.
+var calculations = make(chan struct{}, runtime.GOMAXPROCS(0))
 
 type instance struct {
 	*ospf.Instance
@@ -72,7 +77,7 @@ func (d *Driver) create(key settings.InstanceKey, format packet.Format) *instanc
 	in.name = version + " " + key.Name
 	bootCount, restartUntil := d.memory.begin(in.name, d.now)
 	in.Instance = ospf.New(ospf.Options{
-		Now: d.now, BootCount: bootCount, RestartUntil: restartUntil, Stopwatch: time.Now,
+		Now: d.now, BootCount: bootCount, RestartUntil: restartUntil, Stopwatch: time.Now, Calculations: calculations,
 		Log: d.log.With("instance", in.name), Labels: &d.labels,
 	})
 	in.WatchLSAs(d.observer.Watched())

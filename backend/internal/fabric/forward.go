@@ -2,6 +2,7 @@ package fabric
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"net/netip"
 
@@ -55,7 +56,7 @@ func (p *port) receive(packet network.Packet) {
 	}
 	packet.Link, packet.Data = p.index, bytes.Clone(packet.Data)
 	select {
-	case p.node.packets <- packet:
+	case p.node.packets <- new(packet):
 	default:
 		p.inDiscards.Add(1)
 	}
@@ -86,16 +87,12 @@ func (n *Node) route(packet network.Packet) error {
 		if !found {
 			continue
 		}
-		for _, hop := range r.NextHops {
-			if out := n.byIndex[hop.Link]; out != nil && out.state.Up {
-				if hop.Gateway.IsValid() {
-					to = hop.Gateway
-				}
-				out.transmit(packet, to)
-				return nil
-			}
+		out := n.byIndex[r.link]
+		if out == nil || !out.state.Up {
+			break
 		}
-		break
+		out.transmit(packet, cmp.Or(r.gateway, to))
+		return nil
 	}
 	return fmt.Errorf("no route to %s", to)
 }

@@ -9,7 +9,7 @@ import (
 
 // queueLength stands in for a socket's receive buffer. A packet that finds
 // the queue full is lost, and counted.
-const queueLength = 2048
+const queueLength = 4096
 
 // Node is one router's side of the fabric.
 type Node struct {
@@ -19,9 +19,15 @@ type Node struct {
 	byIndex   map[int]*port
 	lastIndex int
 	changes   *network.Changes
-	packets   chan network.Packet
-	routes    map[netip.Prefix]network.Route
-	stale     map[netip.Prefix]network.Route // kept by a graceful restart
+	packets   chan *network.Packet
+	routes    map[netip.Prefix]hop
+	stale     map[netip.Prefix]hop // kept by a graceful restart
+}
+
+// hop is the first path of a route. The zero value drops packets.
+type hop struct {
+	link    int
+	gateway netip.Addr
 }
 
 var _ network.Network = (*Node)(nil)
@@ -33,8 +39,8 @@ func newNode(f *Fabric, number uint16) *Node {
 		byName:  map[string]*port{},
 		byIndex: map[int]*port{},
 		changes: network.NewChanges(),
-		packets: make(chan network.Packet, queueLength),
-		routes:  map[netip.Prefix]network.Route{},
+		packets: make(chan *network.Packet, queueLength),
+		routes:  map[netip.Prefix]hop{},
 	}
 }
 
@@ -113,7 +119,7 @@ func (n *Node) Listen(link int, family network.Family, to network.Groups) error 
 }
 
 // Packets implements network.Network.
-func (n *Node) Packets() <-chan network.Packet { return n.packets }
+func (n *Node) Packets() <-chan *network.Packet { return n.packets }
 
 // Install implements network.Network. The routes carry the packets of virtual links.
 func (n *Node) Install(routes []network.Route) {
@@ -123,8 +129,10 @@ func (n *Node) Install(routes []network.Route) {
 		delete(n.stale, r.Prefix)
 		if r.Action == network.Withdraw {
 			delete(n.routes, r.Prefix)
+		} else if len(r.NextHops) == 0 {
+			n.routes[r.Prefix] = hop{}
 		} else {
-			n.routes[r.Prefix] = r
+			n.routes[r.Prefix] = hop{r.NextHops[0].Link, r.NextHops[0].Gateway}
 		}
 	}
 }
@@ -151,7 +159,7 @@ func (n *Node) Close(keepRoutes bool) error {
 	if keepRoutes {
 		n.stale = n.routes
 	}
-	n.routes = map[netip.Prefix]network.Route{}
+	n.routes = map[netip.Prefix]hop{}
 	for _, p := range n.byName {
 		p.groups = [2]network.Groups{}
 		n.changes.Note(p.state)

@@ -156,8 +156,8 @@ func TestPacketsKeepTheirHeaders(t *testing.T) {
 		sent.Link = h.links["b"].Index
 		select {
 		case got := <-h.Packets():
-			if fmt.Sprint(got) != fmt.Sprint(sent) {
-				t.Errorf("got %.80s, want %.80s", fmt.Sprint(got), fmt.Sprint(sent))
+			if fmt.Sprint(*got) != fmt.Sprint(sent) {
+				t.Errorf("got %.80s, want %.80s", fmt.Sprint(*got), fmt.Sprint(sent))
 			}
 		case <-time.After(time.Minute):
 			t.Fatalf("nothing from %s", source)

@@ -31,7 +31,7 @@ const (
 type sockets struct {
 	mu      sync.Mutex
 	open    map[socketKey]*socket
-	packets chan network.Packet
+	packets chan *network.Packet
 	readers sync.WaitGroup
 }
 
@@ -49,11 +49,11 @@ type socket struct {
 }
 
 func newSockets() *sockets {
-	return &sockets{open: map[socketKey]*socket{}, packets: make(chan network.Packet, queueLength)}
+	return &sockets{open: map[socketKey]*socket{}, packets: make(chan *network.Packet, queueLength)}
 }
 
 // Packets implements network.Network.
-func (s *sockets) Packets() <-chan network.Packet { return s.packets }
+func (s *sockets) Packets() <-chan *network.Packet { return s.packets }
 
 // Listen implements network.Network.
 func (s *sockets) Listen(link int, family network.Family, to network.Groups) error {
@@ -221,7 +221,7 @@ func (s *socket) setMembership(group netip.Addr, member bool) error {
 // receiveBuffers are taken only while a packet is read, since most links are idle.
 var receiveBuffers = sync.Pool{New: func() any { return new([1 << 16]byte) }}
 
-func (s *socket) read(out chan<- network.Packet) {
+func (s *socket) read(out chan<- *network.Packet) {
 	control := make([]byte, 128)
 	var packet network.Packet
 	receive := func(fd uintptr) (done bool) {
@@ -248,7 +248,7 @@ func (s *socket) read(out chan<- network.Packet) {
 			continue
 		}
 		select {
-		case out <- packet:
+		case out <- new(packet):
 		case <-s.closed:
 			return
 		}

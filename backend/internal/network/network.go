@@ -28,7 +28,7 @@ type Network interface {
 	// Listen replaces what is received on a link for one IP version.
 	Listen(link int, family Family, to Groups) error
 	// Packets delivers the OSPF packets received. Their Data is the receiver's.
-	Packets() <-chan Packet
+	Packets() <-chan *Packet
 	// Send transmits a packet, and does not keep its Data.
 	Send(Packet) error
 

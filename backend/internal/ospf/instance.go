@@ -28,6 +28,9 @@ type Options struct {
 	Log          *slog.Logger
 	// Stopwatch, if set, times route calculations for the SPF log.
 	Stopwatch func() time.Time
+	// Calculations, if set, is shared by instances that compete for processors. Its capacity is
+	// how many may calculate routes at once. The others put that off, and go on flooding.
+	Calculations chan struct{}
 	// Labels is shared by the router's instances, so that their Adj-SIDs differ. It may be nil
 	// if there is only one.
 	Labels *sr.Pool
@@ -117,6 +120,7 @@ func New(o Options) *Instance {
 	in.segments.allocator = cmp.Or(o.Labels, new(sr.Pool)).NewAllocator()
 	in.initAgeing()
 	in.initSchedule()
+	in.schedule.slots = o.Calculations
 	in.initRestart(o.RestartUntil)
 	return in
 }

@@ -9,6 +9,9 @@ import (
 // maxTriggers is how many LSAs an entry of the SPF log names.
 const maxTriggers = 8
 
+// slotRetry is how long a calculation is put off while every processor has one.
+const slotRetry = 100 * time.Millisecond
+
 // schedule is the SPF back-off of RFC 8405 section 5.
 type schedule struct {
 	state                               SPFDelayState
@@ -16,12 +19,13 @@ type schedule struct {
 	lastEvent, lastRun                  time.Time
 	next                                SPFLogEntry
 	spent                               time.Duration // in all calculations
+	slots                               chan struct{}
 }
 
 func (in *Instance) initSchedule() {
 	s := &in.schedule
 	s.state = Quiet
-	s.spfTimer.fire = in.calculate
+	s.spfTimer.fire = in.calculateInTurn
 	s.learnTimer.fire = func() { s.state = LongWait }
 	s.holdDownTimer.fire = func() {
 		in.timers.stop(&s.learnTimer)
@@ -64,6 +68,21 @@ func (in *Instance) calculateBy(at time.Duration) {
 		s.next.Scheduled = in.wall
 	}
 	in.timers.setBy(&s.spfTimer, at)
+}
+
+func (in *Instance) calculateInTurn() {
+	s := &in.schedule
+	if s.slots == nil {
+		in.calculate()
+		return
+	}
+	select {
+	case s.slots <- struct{}{}:
+		in.calculate()
+		<-s.slots
+	default:
+		in.timers.set(&s.spfTimer, in.now+slotRetry)
+	}
 }
 
 func (in *Instance) calculate() {
