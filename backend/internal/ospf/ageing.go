@@ -15,6 +15,9 @@ const (
 	// flushedHold is how long a flushed LSA stays at least. A delayed copy of the live
 	// instance would otherwise be installed anew, and stay for an hour.
 	flushedHold = 2 * time.Second
+	// wrapPause lets a flush at MaxSequenceNumber be retransmitted and reaped elsewhere
+	// before the numbers start again. It would flush its successor too, time after time.
+	wrapPause = 8 * time.Second
 )
 
 // ageing is RFC 2328 section 14.
@@ -95,7 +98,7 @@ func (in *Instance) reap() {
 		e, exists := d.db.Get(key)
 		if exists && !e.Live() && expiry(e) <= in.now && !in.awaitsAcknowledgment(d, key) && !d.awaitsSuccessor(e) {
 			in.discard(d, key)
-			in.queueWish(d, key, in.now)
+			in.queueWish(d, key, in.now+time.Duration(count(e.LSA.Sequence == packet.MaxSequence))*wrapPause)
 		}
 	}
 }

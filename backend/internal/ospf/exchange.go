@@ -17,9 +17,9 @@ type exchange struct {
 	lastSent   *packet.DatabaseDescription
 	sentAt     time.Duration
 	ddTimer    timer
-	// opening is the sequence number that last made this router slave. If it does so
-	// twice, the master cannot tell the answers of the two exchanges apart, and may
-	// miss an LSA. The second is then doubtful, and is followed by a third.
+	// opening is the latest sequence number that made this router slave. If it or one
+	// just before it does so again, the master cannot tell the answers of the exchanges
+	// apart, and may miss an LSA. That exchange is doubtful, and is followed by another.
 	opening  uint32
 	doubtful bool
 
@@ -38,6 +38,8 @@ type ddHeader struct {
 const (
 	ddNegotiation = packet.DDInit | packet.DDMore | packet.DDMaster
 	slavePatience = 8 // retransmission intervals
+	// staleOpenings is how far back a sequence number counts as a delayed one.
+	staleOpenings = 16
 	// ageSlack is the seconds that flooding may add to the age of a copy.
 	ageSlack = 30
 )
@@ -169,7 +171,9 @@ func (n *neighbor) negotiate(dd *packet.DatabaseDescription) bool {
 	opening := dd.Flags&ddNegotiation == ddNegotiation && len(dd.Headers) == 0
 	switch {
 	case opening && n.id > in.config.RouterID:
-		n.master, n.doubtful, n.opening = false, dd.Sequence == n.opening, dd.Sequence
+		if n.master, n.doubtful = false, n.opening-dd.Sequence < staleOpenings; !n.doubtful {
+			n.opening = dd.Sequence
+		}
 	case dd.Flags&(packet.DDInit|packet.DDMaster) == 0 && dd.Sequence == n.ddSequence && n.id < in.config.RouterID:
 	default:
 		// The slave has only now reached ExStart, and so has ignored our opening.

@@ -56,6 +56,7 @@ func (w *world) storm(g *generator) {
 		if r := pick(g, w.routers...); g.chance(15) && !r.off {
 			n := w.node(r)
 			pick(g, n.Crash, n.Shutdown, n.StopGracefully)()
+			w.net.Run(time.Second) // a restart outlasts the packets in flight
 		}
 		if g.chance(3) && w.format != packet.V2 {
 			w.full = !w.full
