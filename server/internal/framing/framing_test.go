@@ -70,7 +70,7 @@ func TestRead(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			for _, in := range []io.Reader{strings.NewReader(c.input), iotest.OneByteReader(strings.NewReader(c.input))} {
 				got, err := readAll(reader(in, c.chunked, 200))
-				if !slices.Equal(got, c.want) || !strings.Contains(err.Error(), c.fault) || (c.fault == "EOF") != (err == io.EOF) {
+				if !slices.Equal(got, c.want) || !strings.Contains(err.Error(), c.fault) || (c.fault == "EOF") != errors.Is(err, io.EOF) {
 					t.Errorf("got %q, %v; want %q, %s", got, err, c.want, c.fault)
 				}
 			}
@@ -93,7 +93,7 @@ func TestLargeMessagesShareABudget(t *testing.T) {
 	if _, err := open(budget.Allowance).Read(); err != nil {
 		t.Errorf("an ordinary message: %v", err)
 	}
-	if _, err := first.Read(); err != io.EOF {
+	if _, err := first.Read(); !errors.Is(err, io.EOF) {
 		t.Fatal(err)
 	}
 	if _, err := open(2 * budget.Allowance).Read(); err != nil {
@@ -118,7 +118,7 @@ func TestRoundTrip(t *testing.T) {
 			}
 			want = append(want, message)
 		}
-		if got, err := readAll(reader(&wire, w.Chunked, 1<<20)); !slices.Equal(got, want) || err != io.EOF {
+		if got, err := readAll(reader(&wire, w.Chunked, 1<<20)); !slices.Equal(got, want) || !errors.Is(err, io.EOF) {
 			t.Fatalf("read %d of %d messages back: %v", len(got), len(want), err)
 		}
 	})

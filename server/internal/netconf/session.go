@@ -79,7 +79,7 @@ func (server *Server) Serve(ctx context.Context, transport Transport, who store.
 	if err := s.exchangeHellos(); err == nil {
 		helpers.Go(func() { s.forwardNotifications(ctx) })
 		s.answerRequests(ctx)
-	} else if err != io.EOF {
+	} else if !errors.Is(err, io.EOF) {
 		s.end(store.BadHello, err)
 	}
 	s.end(store.Dropped, nil)
@@ -144,7 +144,7 @@ func (s *session) answerRequests(ctx context.Context) {
 	s.received.Limit, s.received.Shared = s.MessageSize, s.Memory
 	for !s.closed {
 		text, err := s.in.Read()
-		if err == io.EOF || s.isOver() {
+		if errors.Is(err, io.EOF) || s.isOver() {
 			return
 		}
 		if refused, ok := errors.AsType[*framing.RefusedError](err); ok {
