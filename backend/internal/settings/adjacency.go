@@ -3,6 +3,7 @@ package settings
 import (
 	"fmt"
 	"maps"
+	"net/netip"
 	"slices"
 	"strconv"
 
@@ -28,9 +29,8 @@ func (u *instanceUpdate) interfaceSR(p *place, in *generated.OspfAreaInterface) 
 	for _, number := range slices.Sorted(maps.Keys(adjacency.AdjSids)) {
 		entry := adjacency.AdjSids[number]
 		neighbor, zone := parseAddress(value(entry.NeighborId))
-		if zone != "" || u.format == packet.V2 && neighbor.Is6() {
-			at := p.child("segment-routing/adjacency-sid/adj-sids").entry(fmt.Sprint(number)).child("neighbor-id")
-			u.refuse(at, "neighbor-id must be a router ID, an IPv4 address or, in OSPFv3, an IPv6 address, and have no zone")
+		if zone != "" || neighbor.Is6() {
+			u.checkIPv6NeighborID(p.child("segment-routing/adjacency-sid/adj-sids").entry(fmt.Sprint(number)).child("neighbor-id"), neighbor, zone)
 		}
 		c.AdjSIDs = append(c.AdjSIDs, config.AdjSID{
 			SID:       config.SID{Value: number, IsLabel: entry.ValueType == absoluteSID},
@@ -40,18 +40,28 @@ func (u *instanceUpdate) interfaceSR(p *place, in *generated.OspfAreaInterface) 
 	return c
 }
 
+func (u *instanceUpdate) checkIPv6NeighborID(at *place, id netip.Addr, zone string) {
+	switch {
+	case zone != "" || u.format == packet.V2:
+		u.refuse(at, "neighbor-id must be a router ID, an IPv4 address or, in OSPFv3, an IPv6 address, and have no zone")
+	case id.IsLinkLocalUnicast():
+	case u.format == packet.V3IPv4:
+		u.refuse(at, "with address-family ipv4, the only IPv6 address by which a neighbor is known is its link-local one")
+	default:
+		u.warn(at, "OSPFv3 tells whose address %s is only if the neighbor advertises it as a host, or it ends like the neighbor's link-local one: "+
+			"the router ID always matches", id)
+	}
+}
+
 func (u *instanceUpdate) fastReroute(p *place, in *generated.OspfAreaInterfaceFastReroute) config.FastReroute {
 	lfa := orZero(in.Lfa)
 	remote, ti := orZero(lfa.RemoteLfa), orZero(lfa.TiLfa)
 	c := config.FastReroute{
 		LFA:         value(lfa.Enabled),
-		RemoteLFA:   value(remote.Enabled) && value(remote.UseSegmentRoutingPath),
+		RemoteLFA:   value(remote.Enabled), // without LDP, every tunnel is as use-segment-routing-path asks
 		TILFA:       value(ti.Enabled),
 		NoCandidate: !valueOr(lfa.CandidateEnabled, true),
 		SRLGs:       in.Srlg,
-	}
-	if value(remote.Enabled) && !c.RemoteLFA {
-		u.warn(p.child("fast-reroute/lfa/remote-lfa"), "remote-lfa has no tunnels, since yospf has no LDP: set use-segment-routing-path")
 	}
 	if (c.RemoteLFA || c.TILFA) && p.parent.parent.child("segment-routing").node == nil {
 		u.warn(p.child("fast-reroute/lfa"), "without segment-routing in the area, only repairs that need no label are found")

@@ -38,9 +38,10 @@ func TestChecks(t *testing.T) {
 	virtualLink := func(peer string) string {
 		return `"virtual-links": {"virtual-link": [{"transit-area-id": "0.0.0.1", "router-id": "` + peer + `"}]}`
 	}
-	neighbor := func(members string) string {
-		return interfaceJSON(2, `"interface-type": "non-broadcast", "static-neighbors": {"neighbor": [{`+members+`}]}`)
+	typed := func(version int, kind, members string) string {
+		return interfaceJSON(version, `"interface-type": "`+kind+`", "static-neighbors": {"neighbor": [{`+members+`}]}`)
 	}
+	neighbor := func(members string) string { return typed(2, "non-broadcast", members) }
 	explicit := func(id, key, algorithm, more string) string {
 		return interfaceJSON(2, `"authentication": {"ospfv2-key-id": `+id+`, "ospfv2-key": "`+key+`", "ospfv2-crypto-algorithm": "ietf-key-chain:`+algorithm+`"`+more+`}`)
 	}
@@ -74,10 +75,18 @@ func TestChecks(t *testing.T) {
 		{interfaceJSON(2, `"transmit-delay": 0`), "error: transmit-delay must be at least 1"},
 		{interfaceJSON(2, `"cost": 0`), "warning: cost 0"},
 		{interfaceJSON(2, `"cost": 0, "passive": true`), ""},
-		{interfaceJSON(2, `"static-neighbors": {"neighbor": [{"identifier": "10.0.0.2"}]}`), "warning: static-neighbors count only"},
+		{interfaceJSON(2, `"static-neighbors": {"neighbor": [{"identifier": "10.0.0.2"}]}`), "error: static-neighbors need"},
+		{typed(2, "point-to-point", `"identifier": "10.0.0.2"`), "error: static-neighbors need"},
+		{neighbor(`"identifier": "10.0.0.2", "cost": 4`), "error: a neighbor's cost would have no effect"},
+		{typed(2, "point-to-multipoint", `"identifier": "10.0.0.2", "priority": 4`), "error: a neighbor's priority would"},
+		{typed(2, "hybrid", `"identifier": "10.0.0.2", "poll-interval": 4`), "error: a neighbor's poll-interval would"},
+		{typed(3, "non-broadcast", `"identifier": "2001:db8::2"`), "error: an OSPFv3 neighbor is known by"},
+		{typed(3, "non-broadcast", `"identifier": "192.0.2.2"`), "error: Hellos cannot be sent"},
+		{typed(3, "non-broadcast", `"identifier": "fe80::2", "priority": 0, "poll-interval": 4`), ""},
+		{typed(3, "hybrid", `"identifier": "192.0.2.2", "cost": 4`), ""},
 		{neighbor(`"identifier": "fe80::1"`), "error: the identifier of an OSPFv2 neighbor"},
 		{neighbor(`"identifier": "10.0.0.2", "poll-interval": 0`), "error: poll-interval must be"},
-		{neighbor(`"identifier": "10.0.0.2", "cost": 0`), "error: the cost to a neighbor"},
+		{typed(2, "hybrid", `"identifier": "10.0.0.2", "cost": 0`), "error: the cost to a neighbor"},
 		{twoInstancesJSON("v2", `"cost": 1`, `"cost": 1`), `error: interface eth0 is in instance "a" too`},
 		{twoInstancesJSON("v2", `"enabled": false`, `"cost": 1`), ""},
 		{twoInstancesJSON("v3", `"instance-id": 0`, `"cost": 1`), `error: interface eth0 is in instance "a" too`},

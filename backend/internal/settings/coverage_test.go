@@ -76,6 +76,8 @@ func needsNoEffect(n *schema.Node) bool {
 		return true // a note for people
 	case n.Name == "always" && n.Kind == schema.Leaf, n.Name == "no-end-time":
 		return true // names what holds without it
+	case n.Name == "use-segment-routing-path":
+		return true // rules out LDP, which yospf lacks
 	case strings.HasPrefix(path, "/ietf-routing:routing/ribs"):
 		return true // may only restate the system's RIBs
 	default:

@@ -113,16 +113,20 @@ func (u *instanceUpdate) instanceID(p *place, configured uint8) uint8 {
 }
 
 func (u *instanceUpdate) readNeighbors(p *place, in *generated.OspfAreaInterfaceStaticNeighbors, c *config.Interface) {
-	if c.Type != config.NonBroadcast && c.Type != config.PointToMultipoint && c.Type != config.Hybrid {
-		u.warn(p, "static-neighbors count only when interface-type is non-broadcast, point-to-multipoint or hybrid")
-	}
 	for at := range p.child("neighbor").entries() {
+		if !u.checkNeighborLeaves(at, c.Type) {
+			return
+		}
 		address, zone := parseAddress(at.key)
 		switch {
 		case zone != "":
 			u.refuse(at, "the identifier has a zone: remove it, since the interface is known")
 		case u.format == packet.V2 && !address.Is4():
 			u.refuse(at, "the identifier of an OSPFv2 neighbor is its IPv4 address or its router ID")
+		case u.format != packet.V2 && address.Is6() && !address.IsLinkLocalUnicast():
+			u.refuse(at, "an OSPFv3 neighbor is known by its link-local address, which %s is not (RFC 5340 2.5)", address)
+		case u.format != packet.V2 && address.Is4() && (c.Type == config.NonBroadcast || at.child("poll-interval").node != nil):
+			u.refuse(at, "Hellos cannot be sent to the router ID %s: use the neighbor's link-local address", address)
 		}
 		entry, neighbor := orZero(in.Neighbor[at.key]), config.NewStaticNeighbor(address)
 		neighbor.Cost = value(entry.Cost)
@@ -135,4 +139,29 @@ func (u *instanceUpdate) readNeighbors(p *place, in *generated.OspfAreaInterface
 		}
 		c.Neighbors = append(c.Neighbors, neighbor)
 	}
+}
+
+// unusedNeighborLeaves has the network types that have static neighbors, and what means nothing
+// on each (RFC 2328 C.5, C.6; RFC 6845 4.2).
+var unusedNeighborLeaves = map[config.NetworkType][]struct{ name, reason string }{
+	config.NonBroadcast:      {{"cost", "a non-broadcast network has one cost, the interface's"}},
+	config.PointToMultipoint: {{"priority", "a point-to-multipoint network elects no DR"}},
+	config.Hybrid: {
+		{"priority", "on a hybrid network, it comes from the neighbor's Hellos"},
+		{"poll-interval", "on a hybrid network, Hellos are multicast"},
+	},
+}
+
+// checkNeighborLeaves reports whether the network type has static neighbors at all.
+func (u *instanceUpdate) checkNeighborLeaves(neighbor *place, kind config.NetworkType) bool {
+	unused, allowed := unusedNeighborLeaves[kind]
+	if !allowed {
+		u.refuse(neighbor, "static-neighbors need the interface-type non-broadcast, point-to-multipoint or hybrid")
+	}
+	for _, leaf := range unused {
+		if at := neighbor.child(leaf.name); at.node != nil {
+			u.refuse(at, "a neighbor's %s would have no effect: %s", leaf.name, leaf.reason)
+		}
+	}
+	return allowed
 }

@@ -44,6 +44,9 @@ func TestSegmentRoutingChecks(t *testing.T) {
 		both     = `, "bindings": {"advertise": {"policies": ["p0", "p1"]}}`
 	)
 	connected := func(entries ...string) string { return srJSON(bindingsJSON(strings.Join(entries, ",")), "", "") }
+	inOSPFv3 := func(members string) string {
+		return strings.Replace(srJSON(srBlocks, "", adjSIDJSON(members)), "ospfv2", "ospfv3", 1)
+	}
 	own, ten := sidJSON("10.0.0.1/32", 1, ""), sidJSON("10.0.0.0/32", 0, `, "range": 10`)
 	for _, c := range []struct{ configuration, want string }{
 		{connected(own), ""},
@@ -69,7 +72,10 @@ func TestSegmentRoutingChecks(t *testing.T) {
 		{srJSON(srBlocks, "", adjSIDJSON(`"value": 5, "neighbor-id": "fe80::1"`)), "error: neighbor-id must be"},
 		{srJSON(strings.Replace(srBlocks, "16099", "20000", 1), "", ""), "error: srgb 20000 to 20099 overlaps srgb 16000"},
 		{srJSON("", "", ""), "warning: segment routing has no SRGB"},
-		{srJSON(srBlocks, "", `, "fast-reroute": {"lfa": {"remote-lfa": {"enabled": true}}}`), "warning: remote-lfa has no tunnels"},
+		{srJSON(srBlocks, "", `, "fast-reroute": {"lfa": {"remote-lfa": {"enabled": true}}}`), ""},
+		{interfaceJSON(2, `"fast-reroute": {"lfa": {"remote-lfa": {"enabled": true}}}`), "warning: without segment-routing in the area"},
+		{inOSPFv3(`"value": 5, "neighbor-id": "fe80::1"`), ""},
+		{inOSPFv3(`"value": 5, "neighbor-id": "2001:db8::1"`), "warning: OSPFv3 tells whose address"},
 		{interfaceJSON(2, adjSIDJSON(`"value": 5`)[1:]), "error: interface eth0 has segment-routing, but its own area"},
 	} {
 		_, _, faults := (*Settings)(nil).Next(decode(t, c.configuration))
@@ -101,5 +107,12 @@ func TestSegmentRoutingSettings(t *testing.T) {
 	_, change = advance(t, first, decode(t, srJSON(global, "", "")))
 	if in := change.Instances[0]; !in.Reconfigured || in.Config.SR.Reserved != nil {
 		t.Errorf("label %v is still reserved without its Adj-SID", in.Config.SR.Reserved)
+	}
+}
+
+func TestRemoteLFANeedsNoChoiceOfTunnel(t *testing.T) {
+	_, change := advance(t, nil, decode(t, srJSON(srBlocks, "", `, "fast-reroute": {"lfa": {"remote-lfa": {"enabled": true}}}`)))
+	if !change.Instances[0].Interfaces[0].SR.FastReroute.RemoteLFA {
+		t.Error("remote-lfa is off")
 	}
 }
