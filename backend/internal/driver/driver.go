@@ -136,11 +136,24 @@ func (d *Driver) settle() time.Time {
 	if len(labels) > 0 {
 		d.network.InstallLabels(labels)
 	}
+	if d.reviewLabels(labels) {
+		deadline = d.now
+	}
 	if d.configured && !d.swept && !restarting && !d.closing {
 		d.swept = true
 		d.network.Sweep()
 	}
 	return deadline
+}
+
+// reviewLabels reports whether changed labels give an instance work.
+func (d *Driver) reviewLabels(labels []network.LabelRoute) (work bool) {
+	for _, in := range d.instances {
+		for _, entry := range labels {
+			work = in.ReviewLabel(entry.Label) || work
+		}
+	}
+	return work
 }
 
 func (d *Driver) redistribute() {

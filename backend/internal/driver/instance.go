@@ -78,7 +78,7 @@ func (d *Driver) create(key settings.InstanceKey, format packet.Format) *instanc
 	bootCount, restartUntil := d.memory.begin(in.name, d.now)
 	in.Instance = ospf.New(ospf.Options{
 		Now: d.now, BootCount: bootCount, RestartUntil: restartUntil, Stopwatch: time.Now, Calculations: calculations,
-		Log: d.log.With("instance", in.name), Labels: &d.labels,
+		Log: d.log.With("instance", in.name), Labels: &d.labels, Rivals: d.rib.Rivals(in.id),
 	})
 	in.WatchLSAs(d.observer.Watched())
 	for name := range d.links.byName {

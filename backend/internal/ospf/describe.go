@@ -111,6 +111,12 @@ func (in *Instance) touchDependents(d *domain, key packet.Key) {
 	switch {
 	case key.Kind == packet.KindLink && (d.iface.state == InterfaceDR || len(d.iface.config.SR.AdjSIDs) > 0):
 		in.touch(d.iface)
+	case key.Kind == packet.KindIntraAreaPrefix && in.runsSR(d.area):
+		for _, i := range d.area.flooding {
+			if len(i.config.SR.AdjSIDs) > 0 && i.neighborByID(key.AdvRouter) != nil {
+				in.touch(i)
+			}
+		}
 	case key.Kind == packet.KindRouter:
 		for _, i := range d.area.flooding {
 			if i.kind == config.Hybrid {

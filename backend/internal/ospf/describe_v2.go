@@ -3,6 +3,7 @@ package ospf
 import (
 	"fmt"
 	"hash/crc32"
+	"slices"
 
 	"github.com/yospf/yospf/backend/internal/packet"
 )
@@ -69,6 +70,9 @@ func (in *Instance) describeAreaV2(a *area, links []packet.RouterLink) {
 	if len(links) > maxLinksV2 {
 		in.warn(&in.journal.encodeLimit, "the router-LSA is full, and leaves links out",
 			"area", a.id.String(), "links", len(links), "limit", maxLinksV2)
+		// Stub networks go first, so that the router stays connected.
+		isStub := func(l packet.RouterLink) int { return count(l.Type == packet.LinkStub) }
+		slices.SortStableFunc(links, func(a, b packet.RouterLink) int { return isStub(a) - isStub(b) })
 		links = links[:maxLinksV2]
 	}
 	a.own.add(in, &a.domain, in.ownKey(packet.V2Router, uint32(in.config.RouterID)), &packet.RouterLSA{Flags: a.flags, Links: links})

@@ -98,6 +98,7 @@ type Fault string
 const (
 	BadVersion            Fault = "bad-version"
 	AreaMismatch          Fault = "area-mismatch"
+	UnknownNBMANeighbor   Fault = "unknown-nbma-nbr"
 	UnknownVirtualPeer    Fault = "unknown-virtual-nbr"
 	AuthTypeMismatch      Fault = "auth-type-mismatch"
 	AuthFailure           Fault = "auth-failure"

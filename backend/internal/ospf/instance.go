@@ -34,6 +34,8 @@ type Options struct {
 	// Labels is shared by the router's instances, so that their Adj-SIDs differ. It may be nil
 	// if there is only one.
 	Labels *sr.Pool
+	// Rivals tells what the router's other instances use a label for. It may be nil.
+	Rivals sr.Rivals
 }
 
 // Output is what the owner has to do after Run. Its slices are the owner's.
@@ -118,6 +120,7 @@ func New(o Options) *Instance {
 	in.origination.timer.fire = in.fulfilWishes
 	in.origination.owners = map[lsaRef]*ownLSAs{}
 	in.segments.allocator = cmp.Or(o.Labels, new(sr.Pool)).NewAllocator()
+	in.segments.rivals = o.Rivals
 	in.initAgeing()
 	in.initSchedule()
 	in.schedule.slots = o.Calculations

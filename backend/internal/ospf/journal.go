@@ -30,7 +30,7 @@ type interfaceCounters struct {
 	received, sent [packet.TypeLinkStateAck + 1]uint64
 	dropped        map[Fault]*dropCounter
 
-	exchangeLimit, lsaLimit, sendLimit, keyLimit rateLimit
+	unlistedLimit, exchangeLimit, lsaLimit, sendLimit, keyLimit rateLimit
 }
 
 type dropCounter struct {

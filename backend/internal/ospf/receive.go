@@ -106,10 +106,22 @@ func (i *iface) admitHello(p *packet.Packet, h *packet.Hello, raw network.Packet
 		return TooManyNeighbors, fmt.Sprintf("an interface has at most %d neighbors", maxNeighbors)
 	}
 	i.counters.received[packet.TypeHello]++
+	if n.state == Down {
+		i.reportIfUnlisted(n)
+	}
 	n.replay.admit(p)
 	n.unicast = n.unicast || !raw.Destination.IsMulticast()
 	n.receiveHello(h)
 	return "", ""
+}
+
+// reportIfUnlisted accepts a new neighbor, as RFC 2328 10.5 does. But a router that can become DR
+// of an NBMA network must list all others, or it will not find them after a restart (C.5).
+func (i *iface) reportIfUnlisted(n *neighbor) {
+	if i.kind == config.NonBroadcast && i.config.Priority > 0 && i.static(n).Identifier != n.address &&
+		i.in.warn(&i.counters.unlistedLimit, "a neighbor is missing from static-neighbors", "interface", i.ref.String(), "source", n.address.String()) {
+		i.in.notify(ConfigErrorEvent{i.ref, n.address, packet.TypeHello, UnknownNBMANeighbor})
+	}
 }
 
 func helloSettings(h *packet.Hello) string {

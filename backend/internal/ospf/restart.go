@@ -199,6 +199,7 @@ func (in *Instance) endRestart(outcome RestartOutcome) {
 		return
 	}
 	in.timers.stop(&r.timer)
+	in.resumeAdjSIDs()
 	// The routes decide which of the old summaries and externals are still wanted.
 	in.calculateBy(in.now)
 	in.calculate()

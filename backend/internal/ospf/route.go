@@ -183,6 +183,7 @@ func (in *Instance) resetRoutes() {
 	in.calculator, in.offered = nil, nil
 	if in.running {
 		in.calculator = routing.New(in.config.Format, in.config.RouterID)
+		in.calculator.ShareLabels(in.segments.rivals)
 		in.routeTimer.fire = in.calculate
 		in.widest, in.areaCounters = ExternalSPF, map[packet.AreaID]AreaRouteCounts{}
 		in.routeLinksStale = true

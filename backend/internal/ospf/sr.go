@@ -14,8 +14,11 @@ import (
 // segmentState is segment routing's part of an Instance.
 type segmentState struct {
 	allocator *sr.Allocator
+	rivals    sr.Rivals
 	// assigned says that no interface has been touched since Adj-SIDs were last assigned.
 	assigned bool
+	// recalled says that the labels from before a graceful restart have been claimed.
+	recalled bool
 	// holders are the neighbors that have Adj-SIDs.
 	holders []*neighbor
 }
@@ -38,13 +41,24 @@ func (in *Instance) reportSIDFault(f sr.Fault) {
 	in.notify(SIDFaultEvent{f})
 }
 
+// ReviewLabel follows a change in who holds a label among the router's instances. It reports
+// whether this one must yield the label or may have it back, which takes another Run.
+func (in *Instance) ReviewLabel(label uint32) bool {
+	if in.calculator == nil || !in.calculator.ReviewLabel(label) {
+		return false
+	}
+	in.calculateIfPending()
+	return true
+}
+
 func (in *Instance) runsSR(a *area) bool { return in.config.SR.Enabled && a.config.SR }
 
 // assignAdjSIDs brings the Adj-SIDs of all neighbors up to date. It takes all at once, since
 // groups span interfaces.
 func (in *Instance) assignAdjSIDs() {
 	s := &in.segments
-	if s.assigned || !in.config.SR.Enabled && s.holders == nil {
+	// A restarting router waits for its old LSAs, which tell the labels that are in use.
+	if s.assigned || in.Restarting() && !s.recalled || !in.config.SR.Enabled && s.holders == nil {
 		return
 	}
 	var adjacencies []sr.Adjacency
@@ -72,24 +86,108 @@ func (in *Instance) assignAdjSIDs() {
 	s.holders, s.assigned = holders, true
 }
 
+// resumeAdjSIDs gives each neighbor the labels that it had before a graceful restart. The
+// forwarding plane has kept them, and other routers' repairs use them.
+func (in *Instance) resumeAdjSIDs() {
+	in.segments.recalled = true
+	if !in.config.SR.Enabled {
+		return
+	}
+	for _, a := range in.areas {
+		for _, link := range in.linksWithSIDs(a) {
+			for _, i := range a.up {
+				if i.describedBy(link) {
+					in.recallAdjSIDs(i, link)
+				}
+			}
+		}
+	}
+	in.touchAll()
+	in.settle()
+}
+
+// linksWithSIDs returns the router's links as the LSAs that carry Adj-SIDs have them.
+func (in *Instance) linksWithSIDs(a *area) (links []packet.RouterLink) {
+	for _, e := range in.ownEntries(&a.domain) {
+		switch body, _ := e.LSA.Body(); body := body.(type) {
+		case *packet.ExtendedLinkLSA:
+			links = append(links, packet.RouterLink{Type: body.Type, ID: body.ID, Data: body.Data, AdjSIDs: body.AdjSIDs})
+		case *packet.RouterLSA:
+			links = append(links, body.Links...)
+		}
+	}
+	return slices.DeleteFunc(links, func(l packet.RouterLink) bool { return len(l.AdjSIDs) == 0 })
+}
+
+func (i *iface) describedBy(link packet.RouterLink) bool {
+	switch {
+	case i.ref.Virtual() || !i.speaks():
+		return false
+	case !i.in.v2():
+		return link.InterfaceID == i.id
+	case i.unnumbered:
+		return link.Data == i.id
+	}
+	return link.Data == packet.Uint32(i.source())
+}
+
+func (in *Instance) recallAdjSIDs(i *iface, link packet.RouterLink) {
+	far := in.farEnd(link)
+	if dr := i.neighborByIdentity(link.ID); in.v2() && link.Type == packet.LinkTransit && dr != nil {
+		far = dr.id
+	}
+	sids := map[packet.RouterID][]packet.AdjSID{}
+	for _, sid := range link.AdjSIDs {
+		id := far
+		if sid.LAN {
+			id = sid.Neighbor
+		}
+		sids[id] = append(sids[id], sid)
+	}
+	for id, former := range sids {
+		in.segments.allocator.Recall(sr.Adjacency{Link: i.ref.Name, Settings: &i.config.SR, Neighbor: id}, former)
+	}
+}
+
 // addresses lists those by which a configured Adj-SID can name the neighbor.
 func (n *neighbor) addresses() []netip.Addr {
-	if len(n.iface.config.SR.AdjSIDs) == 0 {
+	i := n.iface
+	if len(i.config.SR.AdjSIDs) == 0 {
 		return nil
 	}
 	addresses := []netip.Addr{n.address.WithZone("")}
-	if n.iface.in.v2() {
+	if i.in.v2() {
 		return addresses
 	}
 	if link := n.linkLSA(); link != nil {
 		addresses = append(addresses, link.Address)
 		for _, p := range link.Prefixes {
-			if p.Prefix.IsSingleIP() {
+			switch {
+			case p.Prefix.IsSingleIP():
 				addresses = append(addresses, p.Prefix.Addr())
+			case p.Prefix.Addr().Is6() && p.Prefix.Bits() <= 64:
+				addresses = append(addresses, withInterfaceIdentifier(p.Prefix.Addr(), n.address))
+			}
+		}
+	}
+	for e := range i.area.db.OfRouter(i.in.typeIn(i.area, packet.KindIntraAreaPrefix), n.id) {
+		if body, ok := packet.BodyAs[*packet.IntraAreaPrefixLSA](e.LSA); ok && e.Live() {
+			for _, p := range body.Prefixes {
+				if p.Options&packet.PrefixLA != 0 && p.Prefix.IsSingleIP() {
+					addresses = append(addresses, p.Prefix.Addr())
+				}
 			}
 		}
 	}
 	return addresses
+}
+
+// withInterfaceIdentifier forms a global address as RFC 4862 5.5.3 does. No LSA holds a router's
+// address within a link's prefix, so this is the only one that can be told.
+func withInterfaceIdentifier(prefix, linkLocal netip.Addr) netip.Addr {
+	address, identifier := prefix.As16(), linkLocal.As16()
+	copy(address[8:], identifier[8:])
+	return netip.AddrFrom16(address)
 }
 
 // prefixSIDs returns the SIDs of one of an interface's prefixes.

@@ -15,17 +15,21 @@ type Label struct {
 	*routing.Label
 }
 
-// compareClaims ranks instances that want one label (RFC 8660 2.5.1): a prefix
-// beats an adjacency, and the lower prefix wins.
+// compareClaims ranks instances that want one label (RFC 8660 2.5.1).
 func compareClaims(a, b Label) int {
-	p, q := a.Target.Prefix, b.Target.Prefix
-	switch {
-	case p.IsValid() && !q.IsValid():
-		return -1
-	case q.IsValid() && !p.IsValid():
-		return +1
+	return cmp.Or(sr.CompareTargets(a.Target, b.Target), compareInstances(a.Instance, b.Instance))
+}
+
+// Rivals shows an instance the claims of the others.
+func (r *RIB) Rivals(id Instance) sr.Rivals {
+	return func(label uint32) (sr.Target, bool) {
+		for _, claim := range r.labels[label] {
+			if claim.Instance != id {
+				return claim.Target, true
+			}
+		}
+		return sr.Target{}, false
 	}
-	return cmp.Or(sr.ComparePrefixes(p, q), compareInstances(a.Instance, b.Instance))
 }
 
 // UpdateLabels takes the changes to an instance's label table.

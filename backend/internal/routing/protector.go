@@ -190,6 +190,11 @@ func (p *protector) SharesRisk(a, b spf.EdgeID) bool {
 	return slices.ContainsFunc(p.tree.edges[a].via.FastReroute.SRLGs, func(group uint32) bool { return slices.Contains(others, group) })
 }
 
+// SharesPort implements spf.Resources.
+func (p *protector) SharesPort(a, b spf.EdgeID) bool {
+	return p.tree.edges[a].via == p.tree.edges[b].via
+}
+
 // HasNodeSID implements spf.Resources.
 func (p *protector) HasNodeSID(at, to spf.Vertex) bool {
 	node, found := p.nodeSIDs[to]

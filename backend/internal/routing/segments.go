@@ -24,6 +24,7 @@ type segments struct {
 	// detoured says that some path to an ASBR has changed, if only one that a repair would take.
 	detoured bool
 	ranges   map[rangeKey]rangeLSA
+	rivals   sr.Rivals
 
 	alarms    sr.Alarms
 	nextAlarm time.Time
@@ -42,6 +43,19 @@ type SegmentState struct {
 // Segments returns the state of segment routing and fast reroute, in constant time.
 func (c *Calculator) Segments() SegmentState {
 	return SegmentState{c.settings.SR, c.segments.bindings, c.segments.labels, c.segments.protecting}
+}
+
+// ShareLabels has the calculator yield the labels to which another instance has a better claim.
+func (c *Calculator) ShareLabels(rivals sr.Rivals) { c.segments.rivals = rivals }
+
+// ReviewLabel reports whether a Run is called for, now that a label's rival may have changed.
+func (c *Calculator) ReviewLabel(label uint32) bool {
+	s := &c.segments
+	if s.stale || s.bindings == nil || !s.bindings.Outdated(label, s.rivals) {
+		return false
+	}
+	s.stale = true
+	return true
 }
 
 // readSegments passes a changed LSA on to the database of SIDs.
@@ -107,7 +121,7 @@ func (c *Calculator) rebind() {
 	s.bindings = nil
 	var faults []sr.Fault
 	if settings := c.settings.SR; settings.Enabled {
-		s.bindings = s.database.Resolve(c.self, &settings, routeView{c})
+		s.bindings = s.database.Resolve(c.self, &settings, routeView{c}, s.rivals)
 		faults = s.bindings.Faults()
 	}
 	s.alarms.Observe(faults)

@@ -41,7 +41,7 @@ func (r *Repairer) loopFreeAlternates(d Destination, primary Hop, remote bool) [
 		}
 		repair := Repair{Method: LFA, Hop: hop, ToRelease: uint64(r.graph.edges[hop.Out].Cost), FromRelease: onward.cost}
 		repair.Protection = r.protection(repair, d, primary, func(v Vertex) bool { return r.avoids(onward, v) })
-		if repair.Protection&(ProtectsLink|ProtectsNode) != 0 {
+		if repair.Protection&(ProtectsLink|ProtectsNode|ProtectsFarPort) != 0 {
 			repairs = append(repairs, repair)
 		}
 	}
@@ -113,7 +113,7 @@ func (r *Repairer) pqTunnels(primary Hop) []tunnel {
 		for _, hop := range r.candidates {
 			neighbor := r.graph.Neighbor(hop)
 			l := leg{neighbor, Destination{{Vertex: end}}, r.from(neighbor)[end]}
-			if hop.Out != primary.Out && neighbor != end && clearOfLink(l) && r.resources.HasNodeSID(neighbor, end) {
+			if !r.resources.SharesPort(hop.Out, primary.Out) && neighbor != end && clearOfLink(l) && r.resources.HasNodeSID(neighbor, end) {
 				tunnels = append(tunnels, tunnel{hop, end, l, uint64(r.graph.edges[hop.Out].Cost) + l.cost})
 			}
 		}

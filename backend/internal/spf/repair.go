@@ -85,6 +85,9 @@ type Resources interface {
 	// SharesRisk reports whether two edges that leave the root have an SRLG in common. An edge
 	// shares a risk with itself if it has any SRLG.
 	SharesRisk(a, b EdgeID) bool
+	// SharesPort reports whether two edges that leave the root do so by one interface, as those
+	// to the neighbors on a point-to-multipoint or hybrid network do.
+	SharesPort(a, b EdgeID) bool
 	// HasNodeSID reports whether the router at has a label for the router to.
 	HasNodeSID(at, to Vertex) bool
 	// HasAdjacencySID reports whether the router at the start of a hop has a label for it.
@@ -193,6 +196,8 @@ func (r *Repairer) protection(repair Repair, d Destination, primary Hop, avoids 
 	var p Protection
 	switch lan := r.graph.edges[primary.Out].To; {
 	case repair.Hop.Out == primary.Out:
+	case r.resources.SharesPort(repair.Hop.Out, primary.Out):
+		p |= ProtectsFarPort
 	case primary.Across == NoEdge || avoids(lan):
 		p |= ProtectsLink
 	default:

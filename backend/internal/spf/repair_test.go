@@ -18,6 +18,7 @@ func (r resources) IsCandidate(e EdgeID) bool { return !slices.Contains(r.barred
 func (r resources) SharesRisk(a, b EdgeID) bool {
 	return slices.Contains(r.srlg, a) && slices.Contains(r.srlg, b)
 }
+func (r resources) SharesPort(a, b EdgeID) bool { return a == b }
 func (r resources) HasNodeSID(_, _ Vertex) bool { return !r.noNodeSID }
 func (r resources) HasAdjacencySID(Hop) bool    { return !r.noAdjSID }
 

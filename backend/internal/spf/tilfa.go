@@ -12,19 +12,22 @@ type failure struct {
 // must cross it is still better than none.
 func (r *Repairer) failuresToTry(primary Hop, tieBreakers []Protection) []Protection {
 	var all Protection
+	lan := primary.Across != NoEdge || slices.ContainsFunc(r.graph.Out(r.root), func(out EdgeID) bool {
+		return out != primary.Out && r.resources.SharesPort(out, primary.Out)
+	})
 	parts := make([]Protection, 1, 7)
 	for _, p := range tieBreakers {
 		if p != ProtectsSRLG || r.resources.SharesRisk(primary.Out, primary.Out) {
 			all |= p
 			parts = append(parts, ProtectsLink|p)
-			if p == ProtectsNode && primary.Across != NoEdge {
+			if p == ProtectsNode && lan {
 				parts = append(parts, ProtectsNode)
 			}
 		}
 	}
 	parts[0] = ProtectsLink | all
 	parts = append(parts, ProtectsLink)
-	if primary.Across != NoEdge {
+	if lan {
 		parts = append(parts, ProtectsFarPort, ProtectsPort)
 	}
 	return slices.Compact(parts)
@@ -70,11 +73,13 @@ func (r *Repairer) convergedTree(f failure) *Tree {
 	down := make([]bool, len(r.graph.edges))
 	for _, out := range r.graph.Out(r.root) {
 		down[out] = !r.resources.IsCandidate(out) ||
-			f.parts&(ProtectsLink|ProtectsPort) != 0 && out == f.primary.Out ||
+			f.parts&(ProtectsLink|ProtectsPort) != 0 && r.resources.SharesPort(out, f.primary.Out) ||
 			f.parts&ProtectsSRLG != 0 && r.resources.SharesRisk(f.primary.Out, out)
 	}
-	if f.parts == ProtectsFarPort {
+	if f.parts == ProtectsFarPort && f.primary.Across != NoEdge {
 		down[f.primary.Across] = true
+	} else if f.parts == ProtectsFarPort {
+		down[f.primary.Out] = true
 	}
 	for _, v := range r.failedVertices(f) {
 		for _, in := range r.graph.In(v) {
@@ -127,7 +132,7 @@ func (r *Repairer) postConvergenceRepair(d Destination, f failure) (Repair, bool
 	}
 	// Every failed link starts at the root, so to stay clear of the root is to stay clear of them.
 	hazards := append(r.failedVertices(f), r.root)
-	if f.parts == ProtectsFarPort {
+	if f.parts == ProtectsFarPort && f.primary.Across != NoEdge {
 		hazards = append(hazards, r.graph.edges[f.primary.Out].To)
 	}
 	safe := func(l leg) bool {

@@ -2,11 +2,15 @@ package sr_test
 
 import (
 	"fmt"
+	"maps"
 	"net/netip"
+	"reflect"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/yospf/yospf/backend/internal/config"
+	links "github.com/yospf/yospf/backend/internal/network"
 	"github.com/yospf/yospf/backend/internal/packet"
 	"github.com/yospf/yospf/backend/internal/policy"
 	"github.com/yospf/yospf/backend/internal/simulated"
@@ -130,4 +134,88 @@ func TestPolicySelectsWhatIsProtected(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestAdjSIDsOutliveAGracefulRestart(t *testing.T) {
+	inEachFlavor(t, func(t *testing.T, n *network) {
+		r := n.addRouters(0, 0, 0, 0, 0)
+		r[1].Edit(func(c *config.Instance) { c.GracefulRestart.Enabled = true })
+		n.join(0, 1, r[1], r[2])
+		n.join(0, 1, r[1], r[3], r[4], r[5])
+		n.join(0, 1, r[1], r[2])
+		// The links come up in an order that a fresh start would not repeat.
+		for _, link := range n.Links {
+			link.Ports[0].SetUp(false)
+			link.Ports[0].Edit(func(c *config.Interface) {
+				c.SR = config.InterfaceSR{Groups: []uint32{1, 2}, Protection: config.AdvertiseDual, FastReroute: config.FastReroute{TILFA: true}}
+			})
+		}
+		for _, link := range slices.Backward(n.Links) {
+			link.Ports[0].SetUp(true)
+			n.converge()
+		}
+		assigned := func() (sids []packet.AdjSID) {
+			for _, link := range n.Links {
+				for _, neighbor := range link.Ports[0].Status().Neighbors {
+					sids = append(sids, neighbor.AdjSIDs...)
+				}
+			}
+			return sids
+		}
+		before, table := assigned(), maps.Clone(n.labels[r[1]])
+		r[1].StopGracefully()
+		clear(n.labels[r[1]])
+		r[1].Start()
+		if !n.RunUntil(time.Minute, func() bool { return !r[1].Restarting() }) {
+			t.Fatal("the restart does not end")
+		}
+		for in, label := range n.labels[r[1]] {
+			if old := table[in]; old == nil || !reflect.DeepEqual(old.Hops, label.Hops) {
+				t.Errorf("label %d was %+v, and is %+v", in, old, label)
+			}
+		}
+		n.converge()
+		if after := assigned(); len(before) != 20 || !slices.Equal(before, after) {
+			t.Errorf("the Adj-SIDs were\n%v\nand are\n%v", before, after)
+		}
+	})
+}
+
+func TestNeighborIDAsAGlobalIPv6Address(t *testing.T) {
+	for _, f := range []flavor{{packet.V3, true}, {packet.V3, false}} {
+		n := newNetwork(t, f, 1)
+		r := n.addRouters(0, 0, 0, 0)
+		lan := n.join(0, 1, r[1:]...)
+		// Router 2 has fe80::2:2.
+		formed, later := netip.MustParsePrefix("2001:db8:1::2:2/64"), n.host(33)
+		lan.Ports[1].Change(func(l *links.Link) { l.Addresses[1] = formed })
+		lan.Ports[0].Edit(func(c *config.Interface) {
+			c.SR.AdjSIDs = []config.AdjSID{
+				{SID: label(902), Neighbor: formed.Addr()},
+				{SID: label(903), Neighbor: later.Addr()},
+				{SID: label(909), Neighbor: netip.MustParseAddr("2001:db8:1::99")},
+			}
+		})
+		n.converge()
+		r[3].AddLoopback(0, later)
+		n.converge()
+		n.expectPaths(r[1], outage{}, "[1 2]", 902)
+		n.expectPaths(r[1], outage{}, "[1 3]", 903)
+		n.expectPaths(r[1], outage{}, "[1] lost", 909)
+	}
+}
+
+func TestNoRepairLeavesByAnInterfaceThatIsNoCandidate(t *testing.T) {
+	for _, method := range []config.FastReroute{{LFA: true}, {TILFA: true}} {
+		n := newNetwork(t, flavors[0], 1)
+		r := n.chain(0, 0)
+		twin := n.join(0, 2, r[1], r[2])
+		n.join(0, 9, r[1], r[3])
+		n.protect(method)
+		n.converge()
+		n.expectPaths(r[1], outage{link: n.Links[0]}, "[1 2]", 10002)
+		twin.Ports[0].Edit(func(c *config.Interface) { c.SR.FastReroute.NoCandidate = true })
+		n.converge()
+		n.expectPaths(r[1], outage{link: n.Links[0]}, "[1 3 2]", 10002)
+	}
 }

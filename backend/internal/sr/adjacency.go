@@ -57,6 +57,22 @@ func adjSID(sid config.SID, protected bool, flags packet.AdjSIDFlags) packet.Adj
 	return packet.AdjSID{Flags: flags, SID: sid.Value}
 }
 
+// Recall takes the Adj-SIDs that an adjacency had before a graceful restart, in the order in
+// which they were advertised, so that Assign gives it the same labels.
+func (a *Allocator) Recall(adjacency Adjacency, sids []packet.AdjSID) {
+	groups := adjacency.Settings.Groups
+	for _, sid := range sids {
+		switch {
+		case !sid.IsLabel() || sid.Flags&packet.AdjSIDPersistent != 0:
+		case sid.Flags&packet.AdjSIDGroup == 0:
+			a.claim(purpose{link: adjacency.Link, neighbor: adjacency.Neighbor, protected: IsProtected(sid)}, sid.SID)
+		case len(groups) > 0:
+			a.claim(purpose{group: groups[0], neighbor: adjacency.Neighbor}, sid.SID)
+			groups = groups[1:]
+		}
+	}
+}
+
 // Assign returns the Adj-SIDs of each of an instance's adjacencies, in the same order.
 func (a *Allocator) Assign(c *config.SegmentRouting, adjacencies []Adjacency) [][]packet.AdjSID {
 	uses := map[config.SID]int{}

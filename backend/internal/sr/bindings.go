@@ -68,6 +68,8 @@ type Bindings struct {
 	heard       []Binding
 	chosen      map[netip.Prefix][]Binding // by rising algorithm
 	adjacencies map[uint32]GlobalAdjacency // by index
+	owners      map[uint32]Target          // by index
+	yielded     map[uint32]Target          // by index: the owners in other instances
 	faults      []Fault
 }
 
@@ -77,7 +79,7 @@ type areaRouter struct {
 }
 
 // Resolve chooses one SID for each prefix and algorithm, and one owner for each index.
-func (d *Database) Resolve(self packet.RouterID, c *config.SegmentRouting, routes Routes) *Bindings {
+func (d *Database) Resolve(self packet.RouterID, c *config.SegmentRouting, routes Routes, rivals Rivals) *Bindings {
 	b := &Bindings{
 		self:           self,
 		config:         c,
@@ -104,7 +106,7 @@ func (d *Database) Resolve(self packet.RouterID, c *config.SegmentRouting, route
 		b.choose(prefix, routes)
 	}
 	b.applyMappings(routes)
-	b.resolveCollisions()
+	b.resolveCollisions(rivals)
 	return b
 }
 

@@ -85,7 +85,7 @@ func (d *domain) serve(n packet.RouterID, size uint16, index uint32) {
 	}})
 }
 
-func (d *domain) resolve() *Bindings { return d.database.Resolve(1, &d.settings, d) }
+func (d *domain) resolve() *Bindings { return d.database.Resolve(1, &d.settings, d, nil) }
 
 // labels describes the labels for router 3's prefix: incoming, toward router 2, toward router 3.
 func (d *domain) labels() string {

@@ -31,8 +31,12 @@ func (b *Bindings) addMappings(at origin, r packet.PrefixRange, required packet.
 	if n := b.nodes[at.AdvRouter]; n != nil && n.hasPreference {
 		preference = n.preference
 	}
-	if preference == 0 || at.AdvRouter == b.self && interArea {
+	switch {
+	case interArea && at.AdvRouter == b.self, !interArea && preference == 0:
 		return
+	case interArea:
+		// The server is not named, and the border router's preference is about its own mappings.
+		preference = 0
 	}
 	for _, sid := range r.SIDs {
 		usable := !sid.IsLabel() && uint64(sid.SID)+uint64(r.Size) <= math.MaxUint32
@@ -42,10 +46,10 @@ func (b *Bindings) addMappings(at origin, r packet.PrefixRange, required packet.
 	}
 }
 
-// compareMappings puts the preferred mapping first: by the server's preference (RFC 8661 3.2.3),
-// intra-area before inter-area (RFC 8665 4), and then the narrower range.
+// compareMappings puts the preferred mapping first: intra-area before inter-area (RFC 8665 4), by
+// the server's preference (RFC 8661 3.2.3), and then the narrower range.
 func compareMappings(a, b mapping) int {
-	return cmp.Or(cmp.Compare(b.preference, a.preference), falseFirst(a.interArea, b.interArea),
+	return cmp.Or(falseFirst(a.interArea, b.interArea), cmp.Compare(b.preference, a.preference),
 		cmp.Compare(a.count, b.count), cmp.Compare(a.sid.SID, b.sid.SID))
 }
 

@@ -41,10 +41,12 @@ type network struct {
 	t      testing.TB
 	labels map[*simulated.Router]map[uint32]*routing.Label
 	costs  map[*simulated.Port]int
+	// lan is the type of the links that have more than two routers.
+	lan config.NetworkType
 }
 
 func newNetwork(t testing.TB, f flavor, seed uint64) *network {
-	return &network{simulated.New(seed), f, t, map[*simulated.Router]map[uint32]*routing.Label{}, map[*simulated.Port]int{}}
+	return &network{simulated.New(seed), f, t, map[*simulated.Router]map[uint32]*routing.Label{}, map[*simulated.Port]int{}, config.Broadcast}
 }
 
 // host is the address of router n's loopback.
@@ -93,7 +95,7 @@ func (n *network) addRouters(areas ...packet.AreaID) []*simulated.Router {
 func (n *network) join(area packet.AreaID, cost int, routers ...*simulated.Router) *simulated.Link {
 	kind := config.PointToPoint
 	if len(routers) > 2 {
-		kind = config.Broadcast
+		kind = n.lan
 	}
 	link := n.Connect(area, kind, routers...)
 	for _, p := range link.Ports {
@@ -135,8 +137,13 @@ func (n *network) converge() {
 // SRGBs of two blocks and every last-hop behavior. Router i is in area areaOf(i), and a link
 // between two areas is in the higher one.
 func randomNetwork(t testing.TB, seed uint64, size int, areaOf func(int) packet.AreaID) *network {
+	return randomNetworkOf(t, config.Broadcast, seed, size, areaOf)
+}
+
+func randomNetworkOf(t testing.TB, lan config.NetworkType, seed uint64, size int, areaOf func(int) packet.AreaID) *network {
 	rng := rand.New(rand.NewPCG(seed, 1))
 	n := newNetwork(t, flavors[seed%uint64(len(flavors))], seed)
+	n.lan = lan
 	for i := range size {
 		editSR(n.addRouter(areaOf(i)), func(c *config.SegmentRouting) {
 			c.PrefixSIDs[0].LastHop = config.LastHop(rng.IntN(3))

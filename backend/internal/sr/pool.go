@@ -93,6 +93,24 @@ func (a *Allocator) allocate(srlb Blocks, reserved []uint32, purposes []purpose)
 	return labels
 }
 
+// claim leases a given label ahead of its use, unless another adjacency is using it.
+func (a *Allocator) claim(want purpose, label uint32) {
+	p := a.pool
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	old := p.leases[label]
+	if a.leases[want] != nil || old != nil && !old.idle {
+		return
+	}
+	if old != nil {
+		p.end(old)
+	} else if p.leases == nil {
+		p.leases = map[uint32]*lease{}
+	}
+	l := &lease{holder: a, purpose: want, label: label, idle: true}
+	p.leases[label], a.leases[want] = l, l
+}
+
 func (p *Pool) end(l *lease) {
 	delete(p.leases, l.label)
 	delete(l.holder.leases, l.purpose)

@@ -181,3 +181,25 @@ func TestCollisionsAreResolvedAndNotified(t *testing.T) {
 		}
 	})
 }
+
+func TestABorderRoutersPreferenceIsNotThatOfTheMappingsThatItCarries(t *testing.T) {
+	inEachFlavor(t, func(t *testing.T, n *network) {
+		r := n.chain(1, 0, 0, 0)
+		editSR(r[5], func(c *config.SegmentRouting) { c.PrefixSIDs = nil })
+		serve := func(server int, index uint32) {
+			editSR(r[server], func(c *config.SegmentRouting) {
+				c.Mappings = []config.PrefixSID{{Prefix: n.host(5), Count: 1, Start: config.SID{Value: index}}}
+			})
+		}
+		prefer := func(preference uint8) {
+			editSR(r[2], func(c *config.SegmentRouting) { c.Preference, c.HasPreference = preference, true })
+			n.converge()
+		}
+		serve(1, 105)
+		prefer(0)
+		n.expect(r[3], n.host(5), "30105 [40105]")
+		serve(4, 405)
+		prefer(255)
+		n.expect(r[3], n.host(5), "30405 [40405]")
+	})
+}

@@ -1,6 +1,7 @@
 package sr_test
 
 import (
+	"flag"
 	"fmt"
 	"math"
 	"net/netip"
@@ -144,11 +145,13 @@ func (n *network) checkDelivery(o outage, check func(j journey, to *simulated.Ro
 	}
 }
 
+var moreSeeds = flag.Uint64("more-networks", 0, "how many further random networks to try")
+
 func backbone(int) packet.AreaID { return packet.Backbone }
 
 func TestTILFAOnRandomNetworks(t *testing.T) {
 	depths := map[int]int{}
-	for seed := range uint64(24) {
+	for seed := range 24 + *moreSeeds {
 		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
 			n := randomNetwork(t, seed, 10, backbone)
 			postConvergence := func(o outage) func(journey, *simulated.Router) {
@@ -201,7 +204,7 @@ func TestTILFAOnRandomNetworks(t *testing.T) {
 // Without TI-LFA some failures have no repair, but no repair may make a loop.
 func TestRemoteLFAOnRandomNetworks(t *testing.T) {
 	tunnels := 0
-	for seed := range uint64(8) {
+	for seed := range 8 + *moreSeeds {
 		n := randomNetwork(t, seed, 10, backbone)
 		n.protect(config.FastReroute{LFA: true, RemoteLFA: true})
 		n.converge()
@@ -229,7 +232,7 @@ func TestRemoteLFAOnRandomNetworks(t *testing.T) {
 }
 
 func TestLabelsCrossAreasOnRandomNetworks(t *testing.T) {
-	for seed := range uint64(12) {
+	for seed := range 12 + *moreSeeds {
 		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
 			n := randomNetwork(t, seed, 12, func(i int) packet.AreaID { return packet.AreaID(i / 4) })
 			n.protect(config.FastReroute{TILFA: true})
