@@ -58,11 +58,11 @@ func TestConformance(t *testing.T) {
 
 func checkCoverage(t *testing.T, produced map[*schema.Node]bool) {
 	modules := measure(t, produced)
-	table := "| Module | Configuration | State | RPCs | Notifications | Total | Every feature | Every node |\n|---|---|---|---|---|---|---|---|\n"
+	table := "| Module | Configuration | State | RPCs | Notifications | Total | Every scope | Every feature | Every node | Declared |\n|---|---|---|---|---|---|---|---|---|---|\n"
 	for _, floor := range floors {
 		m := modules[floor.module]
-		table += fmt.Sprintf("| %s | %s | %s | %s | %s | **%s** | %s | %s |\n", floor.module,
-			m.by[configuration], m.by[operationalState], m.by[rpcs], m.by[notifications], m.total, m.everyFeature, m.everyNode)
+		table += fmt.Sprintf("| %s | %s | %s | %s | %s | **%s** | %s | %s | %s | %s |\n", floor.module,
+			m.by[configuration], m.by[operationalState], m.by[rpcs], m.by[notifications], m.total, m.everyScope, m.everyFeature, m.everyNode, m.declared)
 		for _, path := range m.missing {
 			t.Logf("not covered: %s", strings.TrimPrefix(path, ospfSchema().Path()))
 		}

@@ -46,6 +46,8 @@ func (r ratio) String() string {
 type moduleCoverage struct {
 	by           [categories]ratio
 	total        ratio
+	everyScope   ratio
+	declared     ratio
 	everyFeature ratio
 	everyNode    ratio
 	missing      []string // the topmost nodes that total lacks
@@ -132,6 +134,10 @@ func measure(t *testing.T, produced map[*schema.Node]bool) map[string]*moduleCov
 		}
 		m := modules[n.Module.Name]
 		isCovered, served := covered[path]
+		if served || deviated(n) {
+			m.everyScope.count(isCovered)
+			m.declared.count(served)
+		}
 		if m.everyNode.count(isCovered); impossible(path) {
 			if isCovered {
 				t.Errorf("%s is counted as impossible, but was produced", path)
