@@ -175,3 +175,18 @@ func TestRFC3101Section2_3ForwardingAddressFollowsTheInterfaces(t *testing.T) {
 		}
 	})
 }
+
+func TestRFC3101Section3_3StabilityIntervalIsAsConfigured(t *testing.T) {
+	eachDialect(t, func(t *testing.T, d dialect) {
+		p, _ := nssa()
+		p.r(1).static(ext1)
+		w := run(t, d, p)
+		p.r(2).border(1).alwaysTranslate = true
+		w.apply()
+		w.nodes[2].EditArea(1, func(a *config.Area) { a.NSSA.TranslatorStability = 100 * time.Second })
+		w.net.Run(99 * time.Second)
+		w.expectTranslators(ext1, 3)
+		w.net.Run(15 * time.Second)
+		w.expectTranslators(ext1, 2)
+	})
+}
