@@ -158,7 +158,8 @@ func applyPatch(root *data.Node, sealed []byte) (*data.Node, error) {
 		return nil, err
 	}
 	r := reader{in: record, recent: map[*schema.Node]*data.Node{}}
-	for changes := r.count(); changes > 0 && r.err == nil; changes-- {
+	var changes []data.Change
+	for count := r.count(); count > 0 && r.err == nil; count-- {
 		var path data.Path
 		s := root.Schema
 		for steps := r.count(); steps > 0 && r.err == nil; steps-- {
@@ -177,13 +178,13 @@ func applyPatch(root *data.Node, sealed []byte) (*data.Node, error) {
 			r.fail(errMalformed)
 		}
 		if r.err == nil {
-			root = data.Set(root, path, node)
+			changes = append(changes, data.Change{Path: path, New: node})
 		}
 	}
 	if len(r.in) > 0 {
 		r.fail(errMalformed)
 	}
-	return root, r.err
+	return data.SetAll(root, changes), r.err
 }
 
 func (r *reader) fail(err error) {

@@ -36,7 +36,7 @@ func NewMirror(root *data.Node, whole func(list *schema.Node) bool) (*Mirror, *d
 // has changed but at or under the paths.
 func (m *Mirror) Update(root *data.Node, paths []data.Path) []Edit {
 	var d differ
-	for _, dirty := range paths {
+	for _, dirty := range byOrderedList(paths) {
 		path, old, current := m.locate(root, dirty)
 		if current = m.freeze(current); current.IsEmpty() && len(path) > 0 {
 			current = nil
@@ -57,6 +57,32 @@ func (m *Mirror) Update(root *data.Node, paths []data.Path) []Edit {
 		}
 	}
 	return d.edits
+}
+
+// byOrderedList replaces many paths into a list that keeps order by the list's
+// own, since each of them would cost as much as the whole list.
+func byOrderedList(paths []data.Path) []data.Path {
+	const many = 8
+	if len(paths) <= many {
+		return paths
+	}
+	var merged []data.Path
+	counts := map[string]int{}
+	for _, path := range paths {
+		depth := slices.IndexFunc(path, func(s data.Step) bool { return s.Entry && s.Schema.Config && s.Schema.KeepsOrder() })
+		if depth < 0 {
+			merged = append(merged, path)
+			continue
+		}
+		list := path[:depth].Append(data.Step{Schema: path[depth].Schema})
+		name := Target(list)
+		if counts[name]++; counts[name] < many {
+			merged = append(merged, path)
+		} else if counts[name] == many {
+			merged = append(merged, list)
+		}
+	}
+	return merged
 }
 
 // locate follows a path through the mirror and root, as far as both have the

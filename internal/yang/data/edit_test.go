@@ -1,6 +1,7 @@
 package data_test
 
 import (
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -73,6 +74,7 @@ func TestInsertPlacesListEntriesByKey(t *testing.T) {
 func TestDiffReplaysToTheNewTree(t *testing.T) {
 	s := yangtest.Schema(t)
 	g, before := yangtest.NewGenerator(1, 0.5, 0.2), data.New(s.Root)
+	shuffle := rand.New(rand.NewPCG(1, 1))
 	for range 3000 {
 		after, _ := data.Apply(before, g.Node(s.Root), data.OpMerge)
 		changes, replayed := data.Diff(before, after), before
@@ -86,6 +88,19 @@ func TestDiffReplaysToTheNewTree(t *testing.T) {
 		want := yangtest.JSON(after)
 		if got := yangtest.JSON(replayed); got != want {
 			t.Fatalf("from %s\n got %s\nwant %s", yangtest.JSON(before), got, want)
+		}
+		if got := yangtest.JSON(data.SetAll(before, changes)); got != want {
+			t.Fatalf("SetAll from %s\n got %s\nwant %s", yangtest.JSON(before), got, want)
+		}
+		// Changes that come in no order, and undo one another.
+		mixed := slices.Concat(changes, data.Diff(after, before), changes)
+		shuffle.Shuffle(len(mixed), func(i, j int) { mixed[i], mixed[j] = mixed[j], mixed[i] })
+		replayed, mixed = before, mixed[:min(len(mixed), 8)]
+		for _, c := range mixed {
+			replayed = data.Set(replayed, c.Path, c.New)
+		}
+		if got, want := yangtest.JSON(data.SetAll(before, mixed)), yangtest.JSON(replayed); got != want {
+			t.Fatalf("SetAll of %v\n got %s\nwant %s", mixed, got, want)
 		}
 		if same := yangtest.JSON(before) == want; same != (len(changes) == 0) || same != data.Equal(before, after) {
 			t.Fatalf("%d changes from %s to %s", len(changes), yangtest.JSON(before), want)

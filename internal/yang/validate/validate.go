@@ -50,9 +50,11 @@ func settle(s *schema.Schema, before, tree, edit *data.Node, defaultOp data.Op, 
 			return tree, c.errors
 		}
 		// A deletion can make more conditions false, and can cure the faults found so far.
-		for _, path := range c.obsolete {
-			tree = data.Set(tree, path, nil)
+		deletions := make([]data.Change, len(c.obsolete))
+		for i, path := range c.obsolete {
+			deletions[i].Path = path
 		}
+		tree = data.SetAll(tree, deletions)
 	}
 }
 
