@@ -37,6 +37,14 @@ func (p *Pattern) Match(text string) bool {
 	return p.Check() == nil && p.matcher.match(text)
 }
 
+// Size is the number of instructions that the expression compiles to.
+func (p *Pattern) Size() int {
+	if p.Check() != nil {
+		return 0
+	}
+	return len(p.matcher.program.Inst)
+}
+
 func compileXSD(pattern string) (*syntax.Prog, error) {
 	var out strings.Builder
 	for rest := pattern; rest != ""; {

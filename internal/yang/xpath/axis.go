@@ -61,6 +61,8 @@ func (e *Evaluator) siblings(c *Cursor, following bool) []*Cursor {
 	switch {
 	case own < 0:
 		return nil
+	case !e.spend(len(all)):
+		return nil
 	case following:
 		return all[own+1:]
 	}
@@ -74,7 +76,11 @@ func (e *Evaluator) beyond(c *Cursor, following bool) (nodes []*Cursor) {
 		for _, sibling := range e.siblings(c, following) {
 			first := len(nodes)
 			nodes = append(nodes, sibling)
-			e.descendants(sibling, anyNode, func(n *Cursor) { nodes = append(nodes, n) })
+			e.descendants(sibling, anyNode, func(n *Cursor) {
+				if e.spend(holdWork) {
+					nodes = append(nodes, n)
+				}
+			})
 			if !following {
 				slices.Reverse(nodes[first:])
 			}

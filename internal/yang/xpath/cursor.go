@@ -1,6 +1,7 @@
 package xpath
 
 import (
+	"math/bits"
 	"slices"
 	"strings"
 
@@ -92,21 +93,39 @@ func compareAtDepth(a, b *Cursor) int {
 }
 
 func (e *Evaluator) normalize(nodes []*Cursor) []*Cursor {
-	if !e.spend(len(nodes)) {
+	// Each of the comparisons of a sort climbs to the root.
+	if !e.spend(len(nodes)*bits.Len(uint(len(nodes)))/2) || len(nodes) > 1 && e.forClient() && !e.spendOnRanks(nodes) {
 		return nil
 	}
 	slices.SortStableFunc(nodes, documentOrder)
 	return slices.CompactFunc(nodes, func(a, b *Cursor) bool { return documentOrder(a, b) == 0 })
 }
 
+// spendOnRanks pays for finding the places of entries that were reached by their keys.
+func (e *Evaluator) spendOnRanks(nodes []*Cursor) bool {
+	for _, c := range nodes {
+		for ; c.Parent != nil; c = c.Parent {
+			if s := c.Node.Schema; c.position == 0 && !c.text && s.IsCollection() && s.KeepsOrder() && !e.spend(int(c.rank())/4) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
 // stringValue is XPath 1.0 section 5's string-value.
 func (e *Evaluator) stringValue(c *Cursor) string {
 	if c.Node.Schema.HasValue() {
+		if !e.spendOnText(c.Node.Value()) {
+			return ""
+		}
 		return c.Node.Value()
 	}
 	var text strings.Builder
 	e.descendants(c, &step{test: testText}, func(leaf *Cursor) {
-		text.WriteString(leaf.Node.Value())
+		if e.spend(len(leaf.Node.Value()) / 4) { // a copy takes memory too
+			text.WriteString(leaf.Node.Value())
+		}
 	})
 	return text.String()
 }

@@ -1,17 +1,12 @@
 package xpath
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/yospf/yospf/internal/yang/data"
 	"github.com/yospf/yospf/internal/yang/schema"
 )
-
-// MaxWork is how many nodes and operations a client's expression may take:
-// several passes over the largest tree that yospf is built for.
-const MaxWork = 20_000_000
 
 // Evaluator evaluates expressions over one tree, and remembers the results that
 // cannot differ within it. It is not safe for concurrent use.
@@ -21,6 +16,9 @@ type Evaluator struct {
 	// defaults adds what RFC 7950 6.4.1 adds to the accessible tree.
 	defaults bool
 	budget   int
+	// pauseAt is the budget below which a client's expression needs a turn, and hasTurn that it got one.
+	pauseAt int
+	hasTurn bool
 
 	verdicts map[*Expr]*verdict
 	absolute map[*path][]*Cursor
@@ -56,22 +54,6 @@ func Select(s *schema.Schema, x *Expr, root *data.Node) ([]*Cursor, error) {
 func Test(s *schema.Schema, x *Expr, root *data.Node) (bool, error) {
 	v, err := evalForClient(s, x, root)
 	return v.bool(), err
-}
-
-func evalForClient(s *schema.Schema, x *Expr, root *data.Node) (value, error) {
-	e := NewEvaluator(s)
-	e.defaults, e.budget = false, MaxWork
-	v := e.run(x, &Cursor{Node: root})
-	if e.budget < 0 {
-		message := fmt.Sprintf("the XPath expression takes more than %d steps; name list keys, and avoid // inside predicates", MaxWork)
-		return value{}, &data.Error{Tag: data.ResourceDenied, Message: message}
-	}
-	return v, nil
-}
-
-func (e *Evaluator) spend(work int) bool {
-	e.budget -= work
-	return e.budget >= 0
 }
 
 // focus is the context of XPath 1.0 section 1, with YANG's current node.
@@ -122,8 +104,14 @@ func remember[K comparable, V any](m *map[K]V, key K, v V) {
 	(*m)[key] = v
 }
 
-func (l literal) eval(*Evaluator, focus) value { return ofString(string(l)) }
-func (n number) eval(*Evaluator, focus) value  { return ofNumber(float64(n)) }
+func (l literal) eval(e *Evaluator, _ focus) value {
+	if !e.spendOnText(string(l)) {
+		return ofString("")
+	}
+	return ofString(string(l))
+}
+
+func (n number) eval(*Evaluator, focus) value { return ofNumber(float64(n)) }
 
 func (n *negate) eval(e *Evaluator, f focus) value { return ofNumber(-e.number(n.operand.eval(e, f))) }
 
@@ -139,6 +127,9 @@ func (b *binary) eval(e *Evaluator, f focus) value {
 	right := b.right.eval(e, f)
 	switch b.op {
 	case "|":
+		if !e.spend(len(left.nodes) + len(right.nodes)) {
+			return value{}
+		}
 		return ofNodes(e.normalize(slices.Concat(left.nodes, right.nodes)))
 	case "+":
 		return ofNumber(e.number(left) + e.number(right))
@@ -163,7 +154,7 @@ func (c *call) eval(e *Evaluator, f focus) value {
 		args = []value{ofNodes([]*Cursor{f.node})}
 	}
 	result := c.fn.call(e, f, args)
-	if !e.spend(1 + len(result.text)/16) {
+	if !e.spend(1 + len(result.text)/bytesPerStep) {
 		return value{kind: result.kind}
 	}
 	return result
@@ -230,6 +221,9 @@ func (e *Evaluator) walk(nodes []*Cursor, steps []step, f focus) []*Cursor {
 		// Children of nodes at one depth come out in order.
 		inOrder := s.axis <= axisSelf
 		for _, c := range nodes {
+			if e.budget < 0 {
+				return nil
+			}
 			next = e.step(next, c, s, f)
 			inOrder = inOrder && c.Node.Schema == nodes[0].Node.Schema
 		}
@@ -246,7 +240,7 @@ func (e *Evaluator) step(out []*Cursor, c *Cursor, s *step, f focus) []*Cursor {
 	first := len(out)
 	e.axis(c, s, f, func(candidate *Cursor) {
 		// Testing each node as it comes means that a long lazy list is never held whole.
-		if s.positional || e.passes(candidate, s.predicates, f) {
+		if (s.positional || e.passes(candidate, s.predicates, f)) && e.spend(holdWork) {
 			out = append(out, candidate)
 		}
 	})

@@ -25,7 +25,7 @@ func onStrings(result kind, count int, call func(s []string) value) *function {
 	return &function{result: result, minArgs: count, maxArgs: count, call: func(e *Evaluator, _ focus, args []value) value {
 		texts := make([]string, len(args))
 		for i, arg := range args {
-			if texts[i] = e.string(arg); !e.spend(len(texts[i]) / 16) {
+			if texts[i] = e.string(arg); !e.spend(len(texts[i]) / 4) {
 				return value{kind: result}
 			}
 		}
@@ -118,13 +118,16 @@ func substring(e *Evaluator, _ focus, args []value) value {
 	if len(args) == 3 {
 		end = first + round(e.number(args[2]))
 	}
-	position := 0.0
+	position, text := 0.0, e.string(args[0])
+	if !e.spend(len(text) / 4) {
+		return ofString("")
+	}
 	return ofString(strings.Map(func(r rune) rune {
 		if position++; position >= first && position < end {
 			return r
 		}
 		return -1
-	}, e.string(args[0])))
+	}, text))
 }
 
 func stringLength(s []string) value { return ofNumber(float64(utf8.RuneCountInString(s[0]))) }
@@ -163,18 +166,25 @@ func round(n float64) float64 { return math.Copysign(math.Floor(n+0.5), n) }
 
 func reMatch(e *Evaluator, _ focus, args []value) value {
 	// A client's pattern may be large, and its matcher keeps states.
-	const maxPatterns, compileWork = 16, 10_000
+	const maxPatterns, maxLength, maxSize = 16, 1024, 5000
 	subject, text := e.string(args[0]), e.string(args[1])
 	pattern := e.patterns[text]
 	if pattern == nil {
+		// An escape such as \w stands for hundreds of ranges.
+		if !e.spend(2000*(1+strings.Count(text, `\`))+100*len(text)) || e.forClient() && len(text) > maxLength && !e.spend(MaxWork) {
+			return ofBool(false)
+		}
 		if len(e.patterns) == maxPatterns {
 			clear(e.patterns)
 		}
 		pattern = &schema.Pattern{Text: text}
 		remember(&e.patterns, text, pattern)
-		e.spend(compileWork)
+		if e.forClient() && pattern.Size() > maxSize {
+			e.spend(MaxWork)
+		}
 	}
-	return ofBool(e.spend(1+len(subject)*len(text)/64) && pattern.Match(subject))
+	// At worst, each character makes a new state, of all the instructions.
+	return ofBool(e.spend(1+len(subject)*pattern.Size()/16) && pattern.Match(subject))
 }
 
 // typed returns the first node if its value has the given type.

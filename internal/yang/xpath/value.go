@@ -2,7 +2,6 @@ package xpath
 
 import (
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -77,13 +76,23 @@ func (e *Evaluator) number(v value) float64 {
 func (e *Evaluator) compare(op string, left, right value, prefixes schema.Prefixes) bool {
 	switch {
 	case left.kind == nodeSetKind && right.kind != booleanKind:
-		return slices.ContainsFunc(left.nodes, func(c *Cursor) bool {
-			return e.spend(1) && e.compare(op, ofString(e.stringValue(c)), comparand(c, right, prefixes), nil)
-		})
+		for _, c := range left.nodes {
+			if !e.spend(1 + len(right.text)/bytesPerStep) {
+				break
+			} else if e.compare(op, ofString(e.stringValue(c)), comparand(c, right, prefixes), nil) {
+				return true
+			}
+		}
+		return false
 	case right.kind == nodeSetKind && left.kind != booleanKind:
-		return slices.ContainsFunc(right.nodes, func(c *Cursor) bool {
-			return e.spend(1) && e.compare(op, comparand(c, left, prefixes), ofString(e.stringValue(c)), nil)
-		})
+		for _, c := range right.nodes {
+			if !e.spend(1 + len(left.text)/bytesPerStep) {
+				break
+			} else if e.compare(op, comparand(c, left, prefixes), ofString(e.stringValue(c)), nil) {
+				return true
+			}
+		}
+		return false
 	case left.kind == nodeSetKind || right.kind == nodeSetKind:
 		left, right = ofBool(left.bool()), ofBool(right.bool())
 	}
