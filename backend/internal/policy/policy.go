@@ -58,6 +58,8 @@ type Chain struct {
 type Definition struct {
 	Name       string
 	Statements []Statement
+	// Size counts its statements, and those of a policy that it calls once for each call.
+	Size int
 }
 
 // Statement takes its actions when all its conditions hold.
@@ -101,7 +103,7 @@ const (
 
 // TagMatch tests which members of a set are among the route's tags, in any position.
 type TagMatch struct {
-	Set        []uint32
+	Set        []uint32 // ascending, and distinct
 	Quantifier Quantifier
 }
 
@@ -188,7 +190,10 @@ func (m *TagMatch) Matches(tags []uint32) bool {
 	if m.Quantifier == All {
 		return !slices.ContainsFunc(m.Set, func(member uint32) bool { return !slices.Contains(tags, member) })
 	}
-	carried := slices.ContainsFunc(m.Set, func(member uint32) bool { return slices.Contains(tags, member) })
+	carried := slices.ContainsFunc(tags, func(tag uint32) bool {
+		_, isMember := slices.BinarySearch(m.Set, tag)
+		return isMember
+	})
 	return carried == (m.Quantifier == Any)
 }
 

@@ -238,7 +238,7 @@ func (f *filter) chain() *policy.Chain {
 		return slices.DeleteFunc([]uint32{tag}, func(t uint32) bool { return t == 0 })
 	}
 	return &policy.Chain{Policies: []*policy.Definition{{Statements: []policy.Statement{
-		{Conditions: policy.Conditions{Tags: &policy.TagMatch{Set: list(f.reject)}}, Actions: policy.Actions{Result: policy.Reject}},
+		{Conditions: policy.Conditions{Tags: &policy.TagMatch{Set: slices.Sorted(slices.Values(list(f.reject)))}}, Actions: policy.Actions{Result: policy.Reject}},
 		{Actions: policy.Actions{Result: policy.Accept, EditTags: policy.TagEdit{Strip: list(f.strip), Add: list(f.add)}}},
 	}}}}
 }

@@ -106,7 +106,7 @@ func (u *instanceUpdate) configure() {
 	c.MaxLSAs = valueOr(orZero(in.DatabaseControl).MaxLsa, c.MaxLSAs)
 	c.SR = u.next.segments[u.delta.Key]
 	if protect := in.GetFastReroute().GetProtect(); protect != nil && len(protect.Policy) > 0 {
-		c.SR.Protect = u.chain(protect.Policy, protect.DefaultResult)
+		c.SR.Protect = u.chain(p.child("fast-reroute"), protect.Policy, protect.DefaultResult)
 	}
 	c.StubRouter = in.GetStubRouter().GetAlways() != nil
 	c.NodeTags = slices.Sorted(maps.Keys(orZero(in.NodeTags).NodeTag))

@@ -31,9 +31,9 @@ type policyReader struct {
 	*update
 	list    *place
 	tagSets map[string][]uint32
-	// sizes has the definitions that are complete, and calling those under way.
-	sizes   map[string]int
+	// calling lists the definitions under way, and depths has their places in it.
 	calling []string
+	depths  map[string]int
 }
 
 func (u *update) readPolicies() {
@@ -44,12 +44,14 @@ func (u *update) readPolicies() {
 	if sets := root.child("defined-sets/prefix-sets/prefix-set"); sets.changed() {
 		u.next.policies.prefixSets = u.prefixSets(sets)
 	}
-	r := &policyReader{update: u, list: root.child("policy-definitions/policy-definition"), tagSets: map[string][]uint32{}, sizes: map[string]int{}}
+	r := &policyReader{update: u, list: root.child("policy-definitions/policy-definition"), tagSets: map[string][]uint32{}, depths: map[string]int{}}
 	for set := range root.child("defined-sets/tag-sets/tag-set").entries() {
 		values := set.child("tag-value")
 		for _, text := range values.node.Values() {
 			r.tagSets[set.key] = append(r.tagSets[set.key], u.tag(values, text))
 		}
+		slices.Sort(r.tagSets[set.key])
+		r.tagSets[set.key] = slices.Compact(r.tagSets[set.key])
 	}
 	u.next.policies.definitions = map[string]*policy.Definition{}
 	for p := range r.list.entries() {
@@ -102,14 +104,14 @@ func (r *policyReader) definition(name string) *policy.Definition {
 		return done
 	}
 	p, definition, size := r.list.entry(name), &policy.Definition{Name: name}, 0
-	r.calling = append(r.calling, name)
+	r.depths[name], r.calling = len(r.calling), append(r.calling, name)
 	for statement := range p.child("statements/statement").entries() {
 		// The generated enumeration is that of match-prefix-set, which lacks "all".
 		in := read[statementStruct](r.update, statement, "conditions/match-tag-set/match-set-options", "actions/set-tag")
 		conditions := r.conditions(statement.child("conditions"), in)
 		definition.Statements = append(definition.Statements, policy.Statement{Conditions: conditions, Actions: r.actions(statement.child("actions"), in)})
 		if size++; conditions.Call != nil {
-			size += r.sizes[conditions.Call.Name]
+			size += conditions.Call.Size
 		}
 	}
 	if size > maxPolicyStatements {
@@ -117,7 +119,8 @@ func (r *policyReader) definition(name string) *policy.Definition {
 		size = 0 // its callers need no error of their own
 	}
 	r.calling = r.calling[:len(r.calling)-1]
-	r.next.policies.definitions[name], r.sizes[name] = definition, size
+	delete(r.depths, name)
+	r.next.policies.definitions[name], definition.Size = definition, size
 	return definition
 }
 
@@ -164,8 +167,9 @@ func (r *policyReader) conditions(p *place, statement *statementStruct) policy.C
 		r.refuseOptionsAlone(p.child("match-tag-set"), "tag-set")
 	}
 	if in.CallPolicy != nil {
-		if at := slices.Index(r.calling, *in.CallPolicy); at >= 0 {
-			r.refuse(p.child("call-policy"), "call-policy makes a loop: %s", data.Quote(strings.Join(r.calling[at:], " calls ")+" calls "+*in.CallPolicy))
+		if at, loops := r.depths[*in.CallPolicy]; loops {
+			shown := r.calling[at:min(at+16, len(r.calling))] // more than Quote keeps
+			r.refuse(p.child("call-policy"), "call-policy makes a loop: %s", data.Quote(strings.Join(shown, " calls ")+" calls "+*in.CallPolicy))
 		} else {
 			c.Call = r.definition(*in.CallPolicy)
 		}
@@ -219,10 +223,17 @@ func (r *policyReader) actions(p *place, statement *statementStruct) policy.Acti
 }
 
 // chain returns the policies of an attachment point.
-func (u *update) chain(names []string, fallback generated.E_IETFRoutingPolicy_DefaultPolicyType) *policy.Chain {
+func (u *update) chain(at *place, names []string, fallback generated.E_IETFRoutingPolicy_DefaultPolicyType) *policy.Chain {
 	chain := &policy.Chain{DefaultAccept: fallback == generated.IETFRoutingPolicy_DefaultPolicyType_accept_route}
+	size := 0
 	for _, name := range names {
-		chain.Policies = append(chain.Policies, u.next.policies.definitions[name])
+		definition := u.next.policies.definitions[name]
+		if chain.Policies = append(chain.Policies, definition); definition != nil {
+			size += definition.Size
+		}
+	}
+	if size > maxPolicyStatements {
+		u.refuse(at, "the policies of one list, with those that they call, come to more than %d statements", maxPolicyStatements)
 	}
 	return chain
 }

@@ -17,7 +17,7 @@ func (u *instanceUpdate) routing(in *generated.Ospf) config.Routing {
 	for protocol, source := range orZero(in.Redistribution).Source {
 		r := config.Redistribution{Metric: value(source.Metric), Type1: source.MetricType == generated.YospfOspf_ExternalMetricType_type_1, Tags: source.AdminTag}
 		if p := source.ImportPolicy; p != nil {
-			r.Policy = u.chain(p.Policy, p.DefaultResult)
+			r.Policy = u.chain(u.ospf.child("redistribution"), p.Policy, p.DefaultResult)
 		}
 		routing.Redistribute = cloned(routing.Redistribute)
 		routing.Redistribute[redistributedProtocols[protocol.String()]] = r
@@ -40,10 +40,10 @@ func externalRange(advertise *bool, cost *uint32, tags []uint32) config.Range {
 // readBorder adds an area's policies and NSSA settings.
 func (u *instanceUpdate) readBorder(p *place, in *generated.OspfArea, area *config.Area) {
 	if export := in.ExportPolicy; export != nil {
-		area.Export = u.chain(export.Policy, export.DefaultResult)
+		area.Export = u.chain(p.child("export-policy"), export.Policy, export.DefaultResult)
 	}
 	if imports := in.ImportPolicy; imports != nil {
-		area.Import = u.chain(imports.Policy, imports.DefaultResult)
+		area.Import = u.chain(p.child("import-policy"), imports.Policy, imports.DefaultResult)
 	}
 	if area.Type != config.NSSAArea {
 		return
@@ -53,7 +53,7 @@ func (u *instanceUpdate) readBorder(p *place, in *generated.OspfArea, area *conf
 	area.NSSA.TranslatorStability = durationOr(nssa.TranslatorStabilityInterval, time.Second, config.DefaultTranslatorStability)
 	area.NSSA.DefaultType1 = nssa.DefaultMetricType == generated.YospfOspf_ExternalMetricType_type_1
 	if translation := nssa.TranslationPolicy; translation != nil {
-		area.NSSA.Translation = u.chain(translation.Policy, translation.DefaultResult)
+		area.NSSA.Translation = u.chain(p.child("nssa/translation-policy"), translation.Policy, translation.DefaultResult)
 	}
 	area.NSSA.Ranges = u.ranges(p.child("nssa/range"), u.before.areas[area.ID].NSSA.Ranges, func(p *place) config.Range {
 		in := read[generated.OspfAreaNssaRange](u.update, p)
