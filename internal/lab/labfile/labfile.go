@@ -3,12 +3,15 @@
 package labfile
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path"
 	"path/filepath"
+
+	"github.com/yospf/yospf/internal/yang/codec"
 )
 
 // Limits of a lab.
@@ -104,12 +107,21 @@ func (l *Lab) ReadConfig(r Router) ([]byte, error) {
 	file, err := l.open(r.Config)
 	if err == nil {
 		defer file.Close()
-		text, err = io.ReadAll(file)
+		text, err = readConfig(file)
 	}
 	if err != nil {
 		return nil, &Fault{r.ConfigAt, fmt.Sprintf("startup-config of %s: %v", r.Name, err)}
 	}
 	return text, nil
+}
+
+func readConfig(file fs.File) ([]byte, error) {
+	// Each router reads its file anew, which a pipe or a device does not allow.
+	if info, err := file.Stat(); err == nil && !info.Mode().IsRegular() {
+		return nil, errors.New("not a regular file")
+	}
+	text, err := codec.ReadAll(file)
+	return []byte(text), err
 }
 
 func (l *Lab) open(name string) (fs.File, error) {

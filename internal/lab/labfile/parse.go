@@ -45,8 +45,23 @@ func parse(lab *Lab, text []byte) error {
 func (p *parser) at(n *yaml.Node) Position { return Position{p.lab.Path, n.Line, n.Column} }
 
 func (p *parser) fault(n *yaml.Node, format string, args ...any) {
-	p.faults = append(p.faults, &Fault{p.at(n), fmt.Sprintf(format, args...)})
+	if p.gaveUp() {
+		return
+	}
+	// Through aliases, a short file can repeat a long name in every fault.
+	for i, arg := range args {
+		if text, isText := arg.(string); isText && len(text) > longestQuote {
+			args[i] = strings.ToValidUTF8(text[:longestQuote], "") + "..."
+		}
+	}
+	if p.faults = append(p.faults, &Fault{p.at(n), fmt.Sprintf(format, args...)}); p.gaveUp() {
+		p.faults[maxFaults].Message = fmt.Sprintf("more than %d faults; the rest is not checked", maxFaults)
+	}
 }
+
+const maxFaults, longestQuote = 1000, 200
+
+func (p *parser) gaveUp() bool { return len(p.faults) > maxFaults }
 
 func (p *parser) document(text []byte) *yaml.Node {
 	if len(text) > MaxFileSize {
@@ -109,7 +124,7 @@ func isNull(n *yaml.Node) bool { return n == nil || n.Tag == "!!null" }
 
 // entries returns a mapping's keys and values, each key once.
 func (p *parser) entries(n *yaml.Node, what string) (pairs [][2]*yaml.Node) {
-	if n = follow(n); isNull(n) {
+	if n = follow(n); isNull(n) || p.gaveUp() {
 		return nil
 	} else if n.Kind != yaml.MappingNode {
 		p.fault(n, "%s must be a mapping of keys to values", what)
@@ -234,7 +249,9 @@ func (p *parser) links(list *yaml.Node) {
 }
 
 func (p *parser) segmentOf(bridge string) string {
-	for p.joinedTo[bridge] != "" {
+	for next := p.joinedTo[bridge]; next != ""; next = p.joinedTo[bridge] {
+		// Halving the way keeps a long chain of bridges quick.
+		p.joinedTo[bridge] = cmp.Or(p.joinedTo[next], next)
 		bridge = p.joinedTo[bridge]
 	}
 	return bridge
