@@ -38,6 +38,8 @@ type Options struct {
 	// Host, if set, takes the place of the machine's interfaces and routing table.
 	Host   *SimulatedHost
 	Logger *slog.Logger
+	// QueuedNotifications is how far a subscriber may fall behind. Zero stands for 10,000.
+	QueuedNotifications int
 }
 
 // Router is a running router.
@@ -69,7 +71,9 @@ func Open(o Options) (*Router, error) {
 		return nil, fmt.Errorf("opening the host's network: %w", err)
 	}
 	r := &Router{managed: managed.Start(s, links, memory, log)}
-	r.store, err = store.Open(store.Options{Schema: s, Dir: o.StateDir, Backend: r.managed, Seed: seed, Logger: log})
+	r.store, err = store.Open(store.Options{
+		Schema: s, Dir: o.StateDir, Backend: r.managed, Seed: seed, Logger: log, Limits: store.Limits{QueuedNotifications: o.QueuedNotifications},
+	})
 	if err != nil {
 		return nil, errors.Join(err, r.managed.Close(false))
 	}

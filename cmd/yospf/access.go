@@ -10,7 +10,7 @@ import (
 )
 
 // addAccessFlags adds what serve and lab have in common: credentials and limits.
-func addAccessFlags(flags *pflag.FlagSet, c *server.Config) {
+func addAccessFlags(flags *pflag.FlagSet, c *server.Config, queuedNotifications *int) {
 	flags.StringVar(&c.AuthorizedKeys, "authorized-keys", "", "let the keys in `FILE` log in as admin (default: make a key in the state directory)")
 	flags.StringVar(&c.TLSCertificate, "tls-cert", "", "present the certificate in the PEM `FILE` for RESTCONF (default: make one in the state directory)")
 	flags.StringVar(&c.TLSKey, "tls-key", "", "the PEM `FILE` with the key of --tls-cert")
@@ -27,6 +27,7 @@ func addAccessFlags(flags *pflag.FlagSet, c *server.Config) {
 	})
 	flags.IntVar(&l.Connections, "max-connections", 0, "let at most `N` clients of each protocol be logged in (default 1024)")
 	flags.IntVar(&l.PendingLogins, "max-pending-logins", 0, "let at most `N` clients of each protocol be logging in (default 256)")
+	flags.IntVar(queuedNotifications, "max-queued-notifications", 0, "suspend a subscriber that falls `N` notifications behind (default 10000)")
 	flags.DurationVar(&l.LoginTimeout, "login-timeout", 0, "drop a client that has not logged in after `DURATION` (default 2m)")
 	flags.DurationVar(&l.IdleTimeout, "idle-timeout", 0, "end a NETCONF session that is silent for `DURATION` and has not subscribed (default 1h)")
 	flags.DurationVar(&l.StallTimeout, "stall-timeout", 0, "drop a client that has stopped reading for `DURATION` (default 1m)")

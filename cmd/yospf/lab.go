@@ -48,7 +48,7 @@ from --base-port in the order of the file.`,
 	flags.IntVar(&options.BasePort, "base-port", lab.DefaultBasePort, "give the first router port `N`; 0 picks free ports")
 	addPortFlag(flags, &options.RESTCONFBasePort, "restconf-base-port", "also serve RESTCONF over TLS, on ports from `N` upward")
 	addPortFlag(flags, &options.MetricsBasePort, "metrics-base-port", "serve /metrics and /healthz on ports from `N` upward")
-	addAccessFlags(flags, &options.Access)
+	addAccessFlags(flags, &options.Access, &options.QueuedNotifications)
 	level.addTo(flags)
 	return command
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/yospf/yospf/backend"
 	"github.com/yospf/yospf/internal/lab"
 	"github.com/yospf/yospf/internal/statedir"
+	"github.com/yospf/yospf/internal/yang/codec"
 	"github.com/yospf/yospf/server"
 )
 
@@ -38,7 +39,7 @@ it for a graceful restart, in the instances that have that enabled.`,
 				}
 			}
 			if router.ConfigName != "" {
-				if router.Config, err = os.ReadFile(router.ConfigName); err != nil {
+				if router.Config, err = readConfig(router.ConfigName); err != nil {
 					return err
 				}
 			}
@@ -52,11 +53,24 @@ it for a graceful restart, in the instances that have that enabled.`,
 	flags.StringVar(&access.NETCONF, "listen", "127.0.0.1:8830", "serve NETCONF on `ADDR:PORT`")
 	flags.StringVar(&access.RESTCONF, "restconf", "", "also serve RESTCONF over TLS on `ADDR:PORT`")
 	flags.StringVar(&access.Metrics, "metrics", "", "serve /metrics and /healthz, without a login, on `ADDR:PORT`")
-	addAccessFlags(flags, &access)
+	addAccessFlags(flags, &access, &router.QueuedNotifications)
 	flags.StringVar(&router.ConfigName, "config", "", "seed a new store from `FILE`, in XML or JSON")
 	flags.StringArrayVar(&router.YANGDirs, "yang-dir", nil, "also serve the modules in `DIR`")
 	level.addTo(flags)
 	return command
+}
+
+func readConfig(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	text, err := codec.ReadAll(file)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return []byte(text), nil
 }
 
 func serve(command *cobra.Command, options backend.Options, access server.Config) error {

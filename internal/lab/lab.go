@@ -38,7 +38,9 @@ type Options struct {
 	RESTCONFBasePort, MetricsBasePort *int
 	// Access has the credentials and limits of each router's server.
 	Access server.Config
-	Logger *slog.Logger
+	// QueuedNotifications is that of each router's backend.Options.
+	QueuedNotifications int
+	Logger              *slog.Logger
 }
 
 // Lab is a running lab.
@@ -69,6 +71,7 @@ func Start(file *labfile.Lab, o Options) (*Lab, error) {
 		l.Routers = append(l.Routers, &Router{Name: r.Name})
 		options[i] = backend.Options{
 			ConfigName: r.Config, Host: l.simulation.Host(r.Name), Logger: cmp.Or(o.Logger, slog.Default()).With("router", r.Name),
+			QueuedNotifications: o.QueuedNotifications,
 		}
 		if o.Keep {
 			options[i].StateDir = filepath.Join(o.StateDir, "labs", file.Name, r.Name)
