@@ -65,14 +65,32 @@ func Over(t testing.TB, conn net.Conn, keyFile string) *Client {
 	return &Client{t, session, bufio.NewReader(session.Transport.(io.Reader))}
 }
 
+// Close drops the connection.
+func (c *Client) Close() { _ = c.session.Close() }
+
 // Try sends an operation, and returns the whole reply, which may be an rpc-error.
 func (c *Client) Try(operation string) string {
+	c.t.Helper()
+	c.Send(operation)
+	return c.Receive()
+}
+
+// Send is Try without reading the reply.
+func (c *Client) Send(operation string) {
 	c.t.Helper()
 	err := c.session.Transport.Send([]byte(`<rpc message-id="1" xmlns="urn:ietf:params:xml:ns:netconf:base:1.0">` + operation + `</rpc>`))
 	if err != nil {
 		c.t.Fatal(err)
 	}
-	return c.Receive()
+}
+
+// AwaitMessage waits until the next message has begun to arrive.
+func (c *Client) AwaitMessage() {
+	c.t.Helper()
+	defer time.AfterFunc(Patience, c.Close).Stop()
+	if _, err := c.input.Peek(1); err != nil {
+		c.t.Fatalf("waiting for a message: %v", err)
+	}
 }
 
 // Receive returns the next message, such as a notification.

@@ -42,11 +42,24 @@ func (s *Session) begin(operation string) (*snapshot, *nacm.Rights, error) {
 
 // exclusively is begin for an operation that changes the snapshot, and calls
 // change with a copy of it while no other writer runs. An empty operation has
-// been authorized already.
+// been authorized already. If change finds passwords to hash, it changes nothing
+// and is called again once they are, so that other writers do not wait for that.
 func (s *Session) exclusively(operation string, change func(next snapshot, rights *nacm.Rights) error) error {
+	var hashes passwordHashes
+	for {
+		if err := s.takeTurn(operation, &hashes, change); len(hashes.wanted) == 0 {
+			return err
+		}
+		hashes.compute(s.ended)
+	}
+}
+
+func (s *Session) takeTurn(operation string, hashes *passwordHashes, change func(snapshot, *nacm.Rights) error) error {
 	st := s.store
 	st.writing.Lock()
 	defer st.writing.Unlock()
+	st.hashes = hashes
+	defer func() { st.hashes = nil }()
 	if st.closed {
 		return data.Errorf(data.OperationFailed, "the server is shutting down")
 	}

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"runtime/debug"
 	"slices"
 
 	"github.com/yospf/yospf/internal/store/nacm"
@@ -65,8 +66,29 @@ type backendRefusal struct{ error }
 func (r backendRefusal) Unwrap() error { return r.error }
 
 func (st *Store) prepare(running, tree *data.Node, changes []data.Change) (commit func(), err error) {
-	if commit, err = st.backend.Prepare(running, tree, changes); err != nil {
+	// A timer's revert has no request that a panic could end.
+	defer func() {
+		if cause := recover(); cause != nil {
+			st.logPanic("panic in checking a configuration", cause)
+			commit, err = nil, data.Errorf(data.OperationFailed, "internal error; the server's log has the details")
+		}
+	}()
+	apply, err := st.backend.Prepare(running, tree, changes)
+	if err != nil {
 		return nil, backendRefusal{err}
 	}
-	return commit, nil
+	return func() {
+		// The change is on disk by now. If running did not follow, later commits
+		// would be stored as differences from a tree that the disk does not have.
+		defer func() {
+			if cause := recover(); cause != nil {
+				st.logPanic("panic in applying a stored configuration; restart to apply it", cause)
+			}
+		}()
+		apply()
+	}, nil
+}
+
+func (st *Store) logPanic(message string, cause any) {
+	st.log.Error(message, "cause", cause, "stack", string(debug.Stack()))
 }

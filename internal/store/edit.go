@@ -182,7 +182,9 @@ func (s *Session) replace(next snapshot, target Datastore, p proposal, rights *n
 	if err != nil {
 		return err
 	}
-	p.tree = hashPasswords(old, p.tree)
+	if p.tree = st.hashes.insert(old, p.tree); len(st.hashes.wanted) > 0 {
+		return nil // exclusively comes back
+	}
 	switch tx := (transaction{by: s, operation: operation}); target {
 	case Running:
 		if next.running, err = st.asRunning(old, p); err == nil {

@@ -45,15 +45,23 @@ type device struct {
 	applied *data.Node
 	state   *data.Node
 	invoked string
+	// onPrepare and onApply, if set, are called under the write lock.
+	onPrepare, onApply func()
 }
 
 func (d *device) Attach(events Events) { d.Events = events }
 
 func (d *device) Prepare(_, tree *data.Node, _ []data.Change) (func(), error) {
+	if d.onPrepare != nil {
+		d.onPrepare()
+	}
 	if mode := tree.Get("top/mode"); mode.Value() == "broken" {
 		return nil, data.Errorf(data.InvalidValue, "broken with limit %s", tree.Get("top/limit").Value()).At(path("/top/mode"), nil)
 	}
 	return func() {
+		if d.onApply != nil {
+			d.onApply()
+		}
 		d.mu.Lock()
 		defer d.mu.Unlock()
 		d.applied = tree

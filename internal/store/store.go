@@ -114,6 +114,8 @@ type Store struct {
 	// Other locks may be taken under it, but never the reverse.
 	writing sync.Mutex
 	closed  bool
+	// hashes belong to the writer whose turn it is.
+	hashes  *passwordHashes
 	current atomic.Pointer[snapshot]
 
 	sessions sessionTable

@@ -9,6 +9,7 @@ import (
 	"github.com/yospf/yospf/internal/store/filter"
 	"github.com/yospf/yospf/internal/yang/data"
 	"github.com/yospf/yospf/internal/yang/schema"
+	"github.com/yospf/yospf/internal/yang/xmltext"
 )
 
 // trigger is what makes a subscription send.
@@ -66,6 +67,15 @@ func (t *terms) fields() []build.Field {
 
 // readTerms reads the valid input of establish-subscription. operation is the RPC to name in hints.
 func (st *Store) readTerms(input *data.Node, operation string) (*terms, error) {
+	for _, parameter := range input.Children() {
+		if content := parameter.Any(); content != nil {
+			kept, fits := content.Keep(&xmltext.Detacher{})
+			if !fits {
+				return nil, subscriptionError(data.InvalidValue, subscribed+"filter-unsupported", "the filter is larger than %d KiB", data.MaxKeptAny>>10)
+			}
+			input = input.WithChild(parameter.Schema, data.NewAny(parameter.Schema, kept))
+		}
+	}
 	t := &terms{input: input, stop: timeIn(input.Get("stop-time")), anchor: time.Now()}
 	if input.Get("stop-time") != nil && !t.stop.After(time.Now()) {
 		return nil, data.Errorf(data.InvalidValue, "stop-time has passed already")
@@ -125,7 +135,7 @@ func (st *Store) resolveFilter(t *terms, config *data.Node) (err error) {
 	if t.trigger == onEvent {
 		t.filter, err = st.filterIn(holder, "stream-subtree-filter", "stream-xpath-filter")
 	} else if t.filter, err = st.filterIn(holder, "datastore-subtree-filter", "datastore-xpath-filter"); err == nil {
-		_, err = t.filter.Apply(data.New(st.schema.Root), filter.Shape{}) // it must yield nodes
+		err = t.filter.CheckSelectsNodes()
 	}
 	if err = cmp.Or(err, t.filter.Err()); err != nil {
 		return subscriptionError(data.InvalidValue, subscribed+"filter-unsupported", "%s", data.AsErrors(err)[0].Message)

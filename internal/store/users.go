@@ -56,22 +56,55 @@ func userPath(user *data.Node, below ...*data.Node) data.Path {
 	return path
 }
 
-// hashPasswords replaces each password that tree holds in clear. One that
-// matches the hash in old keeps that hash, so repeating an edit changes nothing.
-func hashPasswords(old, tree *data.Node) *data.Node {
+// passwordHashes are those of one request.
+type passwordHashes struct {
+	known  map[newPassword]string
+	wanted []newPassword
+}
+
+type newPassword struct{ user, clear, oldHash string }
+
+// insert replaces each password that tree holds in clear, or else adds it to wanted.
+func (h *passwordHashes) insert(old, tree *data.Node) *data.Node {
 	for before, user := range data.ChangedEntries(old.Get(usersPath), tree.Get(usersPath)) {
 		leaf := user.Get("password")
 		clear, isClear := strings.CutPrefix(leaf.Value(), password.ClearPrefix)
 		if !isClear || passwordFault(leaf.Value()) != "" {
 			continue
 		}
-		hash := before.Get("password").Value()
-		if !password.Usable(hash) || !password.Matches(hash, clear) {
-			hash = password.Hash(clear)
+		p := newPassword{user.Key(), clear, before.Get("password").Value()}
+		if hash, known := h.known[p]; known {
+			tree = data.Set(tree, userPath(user, leaf), data.NewLeaf(leaf.Schema, hash))
+		} else {
+			h.wanted = append(h.wanted, p)
 		}
-		tree = data.Set(tree, userPath(user, leaf), data.NewLeaf(leaf.Schema, hash))
 	}
 	return tree
+}
+
+// compute hashes what is wanted. A password that matches its old hash keeps
+// that, so repeating an edit changes nothing.
+func (h *passwordHashes) compute(abandoned func() bool) {
+	if h.known == nil {
+		h.known = map[newPassword]string{}
+	}
+	for _, p := range h.wanted {
+		if abandoned() {
+			break
+		}
+		if h.known[p] = p.oldHash; !password.Usable(p.oldHash) || !password.Matches(p.oldHash, p.clear) {
+			h.known[p] = password.Hash(p.clear)
+		}
+	}
+	h.wanted = nil
+}
+
+// hashPasswords is for a store that has no other writer yet.
+func hashPasswords(old, tree *data.Node) *data.Node {
+	var hashes passwordHashes
+	hashes.insert(old, tree)
+	hashes.compute(func() bool { return false })
+	return hashes.insert(old, tree)
 }
 
 func passwordFault(value string) string {

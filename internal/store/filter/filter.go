@@ -74,8 +74,10 @@ func (f *Filter) Err() error {
 // Apply returns what the filter selects from root, trimmed as shape says, with its ancestors and their keys.
 func (f *Filter) Apply(root *data.Node, shape Shape) (*data.Node, error) {
 	var selected *data.Node
-	var err error
+	err := f.CheckSelectsNodes()
 	switch {
+	case err != nil:
+		return nil, err
 	case f == nil:
 		selected = shape.trim(root, data.OriginUnknown)
 	case f.tooBig:

@@ -11,6 +11,9 @@ import (
 	"github.com/yospf/yospf/internal/yang/xmltext"
 )
 
+// MaxSize bounds a subtree filter, whose elements take much more memory than their text.
+const MaxSize = 4 << 20
+
 // Subtree compiles the children of a <filter> element (RFC 6241 6). What names
 // no node of the schema selects nothing, and so does an empty filter.
 func Subtree(s *schema.Schema, filter *xmltext.Element) *Filter {
@@ -24,6 +27,9 @@ func Subtree(s *schema.Schema, filter *xmltext.Element) *Filter {
 
 // SubtreeFromAny is Subtree for the content of an anydata node, in XML or JSON.
 func SubtreeFromAny(s *schema.Schema, content *data.Any) (*Filter, error) {
+	if len(content.JSON) > MaxSize || content.XML != nil && content.XML.Len() > MaxSize {
+		return nil, data.Errorf(data.TooBig, "the filter is larger than %d MiB", MaxSize>>20)
+	}
 	if content.XML != nil {
 		return Subtree(s, content.XML.Open().ReadElement()), nil
 	}

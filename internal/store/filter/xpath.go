@@ -96,10 +96,16 @@ func (x *expression) holds(root *data.Node) bool {
 	return err == nil && holds
 }
 
-func (x *expression) apply(root *data.Node, shape Shape) (*data.Node, error) {
-	if !x.compiled.SelectsNodes() {
-		return nil, data.Errorf(data.InvalidValue, "an XPath filter must select nodes, and this one yields a number, string or boolean")
+// CheckSelectsNodes refuses a filter that is good only for Matches. It evaluates
+// nothing, so unlike Apply and Matches it may be called under a lock.
+func (f *Filter) CheckSelectsNodes() error {
+	if f != nil && f.expression != nil && !f.expression.compiled.SelectsNodes() {
+		return data.Errorf(data.InvalidValue, "an XPath filter must select nodes, and this one yields a number, string or boolean")
 	}
+	return nil
+}
+
+func (x *expression) apply(root *data.Node, shape Shape) (*data.Node, error) {
 	cursors, err := xpath.Select(x.schema, x.compiled, root)
 	if err != nil {
 		return nil, err

@@ -12,10 +12,15 @@ import (
 
 	"github.com/yospf/yospf/internal/yang/data"
 	"github.com/yospf/yospf/internal/yang/schema"
+	"github.com/yospf/yospf/internal/yang/xmltext"
 )
 
 // MaxKeyLength bounds the value of a list's key, which every path below its entry repeats.
 const MaxKeyLength = 4096
+
+// MaxSiblings bounds the nodes that lie side by side, such as the entries of a
+// list. A node takes many times the memory of the shortest text for it.
+const MaxSiblings = 3_000_000
 
 // Options say what a text may hold.
 type Options struct {
@@ -41,11 +46,13 @@ type Options struct {
 // decoder is the part of decoding that does not depend on the encoding.
 type decoder struct {
 	Options
-	schema  *schema.Schema
-	path    data.Path
-	pending []*data.Node // children of all the open nodes
-	recent  []*data.Node // the last leaf of each schema node, by ID
-	errors  data.Errors
+	schema   *schema.Schema
+	path     data.Path
+	pending  []*data.Node // children of all the open nodes
+	recent   []*data.Node // the last leaf of each schema node, by ID
+	errors   data.Errors
+	detacher xmltext.Detacher
+	crowded  bool // MaxSiblings has been reported
 }
 
 func newDecoder(s *schema.Schema, options Options, textSize int) decoder {
@@ -61,7 +68,7 @@ func newDecoder(s *schema.Schema, options Options, textSize int) decoder {
 	return d
 }
 
-func (d *decoder) gaveUp() bool { return len(d.errors) > data.MaxErrors }
+func (d *decoder) gaveUp() bool { return len(d.errors) > data.MaxErrors || d.crowded }
 
 // report records a fault of the open node, or of the child that the steps select.
 func (d *decoder) report(offset int, err *data.Error, steps ...data.Step) *data.Error {
@@ -76,8 +83,32 @@ func (d *decoder) report(offset int, err *data.Error, steps ...data.Step) *data.
 	return err
 }
 
+// hasRoom reports whether one more node may be read.
+func (d *decoder) hasRoom(offset int) bool {
+	if len(d.pending) >= MaxSiblings && !d.crowded {
+		d.report(offset, data.Errorf(data.TooBig, "more than %d nodes side by side; the rest is not checked", MaxSiblings))
+		d.crowded = true
+	}
+	return !d.crowded
+}
+
+// anydata returns the node for content as it was received. That of configuration is kept.
+func (d *decoder) anydata(s *schema.Node, content data.Any, src *data.Source) *data.Node {
+	if s.Config {
+		var fits bool
+		if content, fits = content.Keep(&d.detacher); !fits {
+			d.report(src.Offset, data.Errorf(data.TooBig, "%s is larger than %d KiB", s.Name, data.MaxKeptAny>>10), data.Step{Schema: s})
+			src.Invalid = true
+		}
+	}
+	return src.Any(s, content)
+}
+
 // admit reports whether a child that the text names may be there.
 func (d *decoder) admit(s *schema.Node, offset int) bool {
+	if !d.hasRoom(offset) {
+		return false
+	}
 	if !s.Config && !d.State {
 		err := data.Errorf(data.UnknownElement, "%s is state, not configuration; remove it", s.Name)
 		d.report(offset, err, data.Step{Schema: s}).BadElement = s.Name
@@ -187,6 +218,9 @@ func (d *decoder) close(f frame, src *data.Source) {
 }
 
 func (d *decoder) duplicate(n *data.Node) {
+	if d.gaveUp() {
+		return
+	}
 	err := data.Errorf(data.BadElement, "%s appears more than once; keep one", n.Step().Describe())
 	d.report(n.Offset(), err, n.Step()).BadElement = n.Schema.Name
 }

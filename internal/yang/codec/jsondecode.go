@@ -133,12 +133,12 @@ func (d *jsonDecoder) member(s *schema.Node, offset int) {
 func (d *jsonDecoder) instance(s *schema.Node, offset int) {
 	src := data.Source{Offset: offset}
 	switch next := d.in.peek(); {
-	case d.gaveUp():
+	case d.gaveUp() || !d.hasRoom(offset):
 		d.in.skipValue()
 	case s.HasValue():
 		d.value(s, &src)
 	case s.Kind == schema.AnyXML || s.Kind == schema.AnyData && next == '{':
-		d.pending = append(d.pending, src.Any(s, data.Any{JSON: d.in.skipValue()}))
+		d.pending = append(d.pending, d.anydata(s, data.Any{JSON: d.in.skipValue()}, &src))
 	case next != '{' && s.Kind == schema.List:
 		d.wrongShape(s, offset, "an array of objects")
 	case next != '{':

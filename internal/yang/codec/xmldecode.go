@@ -147,7 +147,7 @@ func (d *xmlDecoder) element(parent *schema.Node, op data.Op) {
 	case schema.Leaf, schema.LeafList:
 		d.pending = append(d.pending, d.value(s, op, taggedDefault, &src))
 	case schema.AnyData, schema.AnyXML:
-		d.pending = append(d.pending, src.Any(s, data.Any{XML: d.in.Capture()}))
+		d.pending = append(d.pending, d.anydata(s, data.Any{XML: d.in.Capture()}, &src))
 	default:
 		f := d.open(s)
 		d.children(s, op)

@@ -59,7 +59,11 @@ type applier struct {
 
 func (a *applier) fail(edit *Node, tag Tag, format string, args ...any) *Error {
 	err := Errorf(tag, format, args...).At(a.path, edit)
-	a.errors = append(a.errors, err)
+	if len(a.errors) < MaxErrors {
+		a.errors = append(a.errors, err)
+	} else if len(a.errors) == MaxErrors {
+		a.errors = append(a.errors, Errorf(TooBig, "more than %d faults; the rest are left out", MaxErrors))
+	}
 	return err
 }
 

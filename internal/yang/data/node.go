@@ -12,6 +12,7 @@ package data
 import (
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/yospf/yospf/internal/yang/schema"
 	"github.com/yospf/yospf/internal/yang/xmltext"
@@ -77,6 +78,21 @@ type Any struct {
 	XML  *xmltext.Fragment
 	JSON string
 	Text string
+}
+
+// MaxKeptAny bounds anydata that outlasts its request, as a subscription's filter does.
+const MaxKeptAny = 256 << 10
+
+// Keep returns content that no longer refers to the text that it was received
+// in, and whether it is within MaxKeptAny.
+func (a Any) Keep(d *xmltext.Detacher) (_ Any, fits bool) {
+	if len(a.JSON) > MaxKeptAny || a.XML != nil && a.XML.Len() > MaxKeptAny {
+		return Any{}, false
+	}
+	if a.JSON = strings.Clone(a.JSON); a.XML != nil {
+		a.XML = d.Detach(a.XML)
+	}
+	return a, true
 }
 
 // NewLeaf returns a leaf or a leaf-list entry. The value must be canonical,

@@ -3,6 +3,8 @@ package xmltext
 import (
 	"iter"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 )
 
 // Scope is an immutable set of namespace bindings. Nil binds nothing.
@@ -83,6 +85,25 @@ func (f *Fragment) Open() *Scanner {
 // Len is the size of the fragment in bytes.
 func (f *Fragment) Len() int { return len(f.src) - f.start }
 
+// Detacher copies fragments that are to be kept, or each would keep its whole
+// document alive. Those of one document share the copies of their bindings.
+type Detacher struct{ scopes map[*Scope]*Scope }
+
+// Detach returns a copy of f.
+func (d *Detacher) Detach(f *Fragment) *Fragment {
+	return &Fragment{src: strings.Clone(f.src[f.start:]), outer: d.scope(f.outer)}
+}
+
+func (d *Detacher) scope(s *Scope) *Scope {
+	if s != nil && d.scopes[s] == nil {
+		if d.scopes == nil {
+			d.scopes = map[*Scope]*Scope{}
+		}
+		d.scopes[s] = d.scope(s.parent).bind(strings.Clone(s.prefix), strings.Clone(s.uri))
+	}
+	return d.scopes[s]
+}
+
 // Element is an element in memory, for small things without a schema such as filters.
 type Element struct {
 	Name, Namespace string
@@ -121,7 +142,7 @@ func (s *Scanner) ReadElement() *Element {
 }
 
 // AppendContent appends the element's children, or else its text, declaring
-// the namespaces that they had in scope.
+// the prefixes that their attributes and values use.
 func (e *Element) AppendContent(out []byte) []byte { return e.appendContent(out, nil) }
 
 func (e *Element) appendContent(out []byte, declared *Scope) []byte {
@@ -137,19 +158,41 @@ func (e *Element) appendContent(out []byte, declared *Scope) []byte {
 	}
 	for _, child := range e.Children {
 		out = append(append(out, '<'), child.Name...)
+		inside := declared
 		if declared == nil || child.Namespace != e.Namespace {
 			attribute("", "xmlns", child.Namespace)
+			inside = inside.bind("", child.Namespace)
 		}
-		for prefix, uri := range child.Scope.Bindings() {
-			if outer, _ := declared.Lookup(prefix); prefix != "" && outer != uri {
+		declare := func(prefix string) {
+			uri, bound := child.Scope.Lookup(prefix)
+			if outer, _ := inside.Lookup(prefix); bound && prefix != "" && outer != uri {
 				attribute("xmlns", prefix, uri)
+				inside = inside.bind(prefix, uri)
 			}
 		}
+		eachPrefix(child.Text, declare)
 		for _, a := range child.Attrs {
+			declare(a.Prefix)
+			eachPrefix(a.Value, declare)
 			attribute(a.Prefix, a.Name, a.Value)
 		}
-		out = child.appendContent(append(out, '>'), child.Scope)
+		out = child.appendContent(append(out, '>'), inside)
 		out = append(append(append(out, "</"...), child.Name...), '>')
 	}
 	return out
+}
+
+// eachPrefix visits the name before each colon of a value.
+func eachPrefix(value string, visit func(string)) {
+	start := 0
+	for i, r := range value {
+		switch {
+		case r == ':':
+			visit(value[start:i])
+			start = i + 1
+		case r >= utf8.RuneSelf || r == '_' || unicode.IsLetter(r):
+		case i == start || r != '-' && r != '.' && !unicode.IsDigit(r):
+			start = i + 1
+		}
+	}
 }

@@ -17,6 +17,8 @@ const (
 	MaxDepth      = 256
 	MaxAttributes = 256 // on one element, namespace declarations included
 	MaxNamespaces = 512 // in scope at once
+	// MaxNamespaceLength bounds a name that is declared once and compared at each use.
+	MaxNamespaceLength = 1024
 )
 
 // Token is the kind of item that a Scanner has read.
@@ -319,6 +321,9 @@ func (s *Scanner) scanAttribute(enclosing *Scope) {
 	}
 	if prefix == "" {
 		name = ""
+	}
+	if len(value) > MaxNamespaceLength {
+		s.tooBig("bytes in the name of a namespace", MaxNamespaceLength)
 	}
 	for b := s.Scope; b != enclosing; b = b.parent {
 		if b.prefix == name {

@@ -43,6 +43,23 @@ func Locate(errs data.Errors, text string, decodedFrom int) {
 	}
 }
 
+// maxErrorText bounds the errors of one reply. Each repeats its path, so a short
+// request with long keys would otherwise get a reply thousands of times its size.
+const maxErrorText = 2 << 20
+
+// Render returns the text of each fault in err, or of the first ones and of a note about the rest.
+func Render(err error, render func(*data.Error) string) (texts []string) {
+	faults, size := data.AsErrors(err), 0
+	for i, fault := range faults {
+		if size > maxErrorText || i > data.MaxErrors {
+			return append(texts, render(data.Errorf(data.TooBig, "%d more faults are left out", len(faults)-i)))
+		}
+		texts = append(texts, render(fault))
+		size += len(texts[i])
+	}
+	return texts
+}
+
 // Text returns the error-message. It repeats the path, because some clients show nothing else.
 func Text(e *data.Error) string {
 	var details []string

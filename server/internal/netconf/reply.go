@@ -3,6 +3,7 @@ package netconf
 import (
 	"cmp"
 	"context"
+	"strings"
 	"time"
 
 	"github.com/yospf/yospf/internal/store"
@@ -83,13 +84,12 @@ func (s *session) reply(r *request, text string, result operation.Result) error 
 
 func (s *session) replyError(r *request, failure error) error {
 	s.client.Count(store.OutRPCError)
-	var text []byte
-	for _, fault := range data.AsErrors(failure) {
+	texts := message.Render(failure, func(fault *data.Error) string {
 		// RFC 6241 appendix A: this tag must not be sent to a client of base:1.0.
 		if fault.Tag == data.MalformedMessage && !s.out.Chunked {
 			fault.Tag = data.OperationFailed
 		}
-		text = append(text, "<rpc-error>"+message.ErrorXML(fault, true)+"</rpc-error>"...)
-	}
-	return s.reply(r, string(text), operation.Result{})
+		return "<rpc-error>" + message.ErrorXML(fault, true) + "</rpc-error>"
+	})
+	return s.reply(r, strings.Join(texts, ""), operation.Result{})
 }

@@ -32,7 +32,11 @@ func (s *session) subscribe(parameters map[string]*xmltext.Fragment) (err error)
 		request.Stream = textOf(stream)
 	}
 	if filter := parameters["filter"]; filter != nil {
-		if request.Filter, err = operation.Filter(s.Store.Schema(), filter); err != nil {
+		kept, fits := data.Any{XML: filter}.Keep(&xmltext.Detacher{})
+		if !fits {
+			return message.ProtocolErrorf(data.TooBig, "the filter is larger than %d KiB", data.MaxKeptAny>>10)
+		}
+		if request.Filter, err = operation.Filter(s.Store.Schema(), kept.XML); err != nil {
 			return err
 		}
 	}

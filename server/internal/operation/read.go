@@ -12,9 +12,6 @@ import (
 	"github.com/yospf/yospf/server/internal/message"
 )
 
-// maxFilterSize bounds a subtree filter, whose elements take much more memory than their text.
-const maxFilterSize = 4 << 20
-
 // DefaultsModes are the values of with-defaults (RFC 6243 3).
 var DefaultsModes = map[string]store.Defaults{
 	"explicit": store.Explicit, "trim": store.Trim, "report-all": store.ReportAll, "report-all-tagged": store.ReportAllTagged,
@@ -78,8 +75,8 @@ func (c Call) filter() (*filter.Filter, error) {
 
 // Filter compiles a <filter> element (RFC 6241 6 and 8.9).
 func Filter(s *schema.Schema, fragment *xmltext.Fragment) (*filter.Filter, error) {
-	if fragment.Len() > maxFilterSize {
-		return nil, message.ProtocolErrorf(data.TooBig, "the filter is larger than %d MiB", maxFilterSize>>20)
+	if fragment.Len() > filter.MaxSize {
+		return nil, message.ProtocolErrorf(data.TooBig, "the filter is larger than %d MiB", filter.MaxSize>>20)
 	}
 	element := fragment.Open().ReadElement()
 	refuse := func(tag data.Tag, attribute, format string, args ...any) (*filter.Filter, error) {

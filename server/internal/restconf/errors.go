@@ -66,14 +66,12 @@ func statusOf(err error) int {
 
 // fail sends the error response of RFC 8040 7.1.
 func (x *exchange) fail(err error) {
-	var entries []string
-	for _, fault := range data.AsErrors(err) {
+	entries := message.Render(err, func(fault *data.Error) string {
 		if x.format == codec.JSON {
-			entries = append(entries, "  "+message.ErrorJSON(fault))
-		} else {
-			entries = append(entries, "  <error>"+message.ErrorXML(fault, false)+"</error>\n")
+			return "  " + message.ErrorJSON(fault)
 		}
-	}
+		return "  <error>" + message.ErrorXML(fault, false) + "</error>\n"
+	})
 	text := `<errors xmlns="` + namespace + `">` + "\n" + strings.Join(entries, "") + "</errors>\n"
 	if x.format == codec.JSON {
 		text = `{"ietf-restconf:errors": {"error": [` + "\n" + strings.Join(entries, ",\n") + "\n]}}\n"
