@@ -180,6 +180,6 @@ func TestYangcli(t *testing.T) {
 	}, "\n"))
 	output := run(t, "", program, "--server=127.0.0.1", "--ncport="+d.port(), "--user=admin", "--timeout=90",
 		"--private-key="+d.ClientKeyFile(), "--public-key="+d.ClientKeyFile()+".pub", "--batch-mode", "--run-script="+script)
-	expect(t, output, "cost 77")
+	expect(t, output, "cost 77", "!Auto-load for module")
 	d.admin().do(getRunning, "<prefix>10.1.0.0/16</prefix><cost>77<")
 }

@@ -22,7 +22,8 @@ var respellings = []struct{ module, pattern, replacement string }{
 		"${1}default any;\n${1}type enumeration {\n${1}  enum any;\n${1}  enum invert { value 2; }"},
 	{"ietf-subscribed-notifications", `type stream-ref \{\n( +)`, "type leafref {\n${1}path \"/sn:streams/sn:stream/sn:name\";\n$1"},
 	// It cannot refine what an augment has added. These only changed descriptions.
-	{"ietf-subscribed-notifications", ` \{(\n +refine "[^"]*";)+\n +\}`, ";"},
+	{"ietf-subscribed-notifications", ` +refine "[^"]*";\n`, ""},
+	{"ietf-yang-push", ` +refine "[^"]*";\n`, ""},
 	// It compiles a submodule a second time, alone, and frees what that added to
 	// other modules. So the augments move to the module, with their imports.
 	{"ietf-ipv6-unicast-routing", `  include `, "  import ietf-interfaces {\n    prefix if;\n  }\n  import ietf-ip {\n    prefix ip;\n  }\n$0"},
