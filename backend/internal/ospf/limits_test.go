@@ -25,7 +25,9 @@ func TestAFullRouterLSAKeepsItsAdjacencies(t *testing.T) {
 		for k := range uint32(5500) {
 			addresses = append(addresses, netip.PrefixFrom(packet.Addr(0xc6120000+k), 32))
 		}
-		crowded.AddLoopback(0, addresses...)
+		first := s.AddLink(crowded).Ports[0]
+		first.Change(func(l *network.Link) { l.Addresses = addresses })
+		first.Enable(0, config.Broadcast)
 		s.pass(time.Second)
 		observer := s.extend(0, crowded).Router
 		s.converge()
