@@ -79,7 +79,7 @@ func (c *Calculator) intraAreaPaths(d *destination, best *cheapest) {
 		}
 		origin := c.origin(d, cl, a.ID, hops)
 		if cl.kind == packet.KindNetwork {
-			origin.Tags = c.networkTags(d, cl, v.members)
+			origin.Tags, origin.lowest = c.networkTags(d, cl, v.members), v.members[0]
 		}
 		best.origins = append(best.origins, origin)
 	}

@@ -92,6 +92,10 @@ type Origin struct {
 	SIDs       []packet.PrefixSID
 	// NextHops are all those that lead to this origin, whatever max-ecmp is.
 	NextHops []NextHop
+
+	// lowest is the lowest ID on a transit network. It orders the network among the origins, so
+	// that the order of tags does not depend on which router is DR.
+	lowest packet.RouterID
 }
 
 // Metric is the figure shown for the route: the type 2 cost if there is one, else the cost.
@@ -142,7 +146,7 @@ func (r *Route) equal(o *Route) bool {
 }
 
 func equalOrigins(a, b Origin) bool {
-	return a.Router == b.Router && a.Area == b.Area && a.Kind == b.Kind && a.Options == b.Options &&
+	return a.Router == b.Router && a.lowest == b.lowest && a.Area == b.Area && a.Kind == b.Kind && a.Options == b.Options &&
 		a.Network == b.Network && a.Metric == b.Metric && a.Forwarding == b.Forwarding &&
 		slices.Equal(a.Tags, b.Tags) && slices.Equal(a.SIDs, b.SIDs) && slices.Equal(a.NextHops, b.NextHops)
 }
@@ -181,7 +185,7 @@ func (cache *pathCache) paths(origins []Origin, limit int) *Paths {
 	}
 	slot := &cache[hash*0x9e3779b1>>24]
 	slices.SortStableFunc(origins, func(a, b Origin) int {
-		return cmp.Or(cmp.Compare(a.Router, b.Router), cmp.Compare(a.Area, b.Area), cmp.Compare(a.Kind, b.Kind),
+		return cmp.Or(cmp.Compare(cmp.Or(a.lowest, a.Router), cmp.Or(b.lowest, b.Router)), cmp.Compare(a.Area, b.Area), cmp.Compare(a.Kind, b.Kind),
 			cmp.Compare(a.Network, b.Network), a.Forwarding.Compare(b.Forwarding))
 	})
 	if *slot != nil && slices.EqualFunc((*slot).Origins, origins, equalOrigins) {

@@ -24,7 +24,7 @@ func (m *model) intraWays(r *router) map[netip.Prefix][]way {
 				w.hops = []hop{{port: pt}}
 			}
 			if s.kind == lan {
-				w.tags = shared
+				w.tags, w.from = shared, s.live()[0].router
 			}
 			if cost < far {
 				ways[s.prefix] = append(ways[s.prefix], w)

@@ -411,3 +411,19 @@ func TestTheLargestTagDoesNotOutliveARestart(t *testing.T) {
 	w.settle()
 	w.expect(4, ext1, "external-2 20 via 3")
 }
+
+// One prefix is on a LAN of routers 2 and 4, and on a network of router 3 alone.
+func TestRFC9825Section4_1ECMPOrderDoesNotDependOnTheDR(t *testing.T) {
+	eachDialect(t, func(t *testing.T, d dialect) {
+		const anycast = "10.9.0.0/24"
+		p := newPlan(4)
+		for id := 2; id <= 3; id++ {
+			p.link(0, 1, id).costs(1, 1)
+		}
+		shared, single := p.add(lan, 0, anycast, 2, 4), p.add(lan, 0, anycast, 3)
+		shared.costs(1, 1)
+		single.costs(1)
+		shared.ports[0].tags, single.ports[0].tags = []uint32{2}, []uint32{3}
+		run(t, d, p).expect(1, anycast, "intra-area 2 via 2 3 tags 2 3")
+	})
+}
