@@ -7,6 +7,9 @@ import (
 	"testing"
 )
 
+// noBackOff lets no passing state of the database go unseen.
+const noBackOff = "<spf-control><ietf-spf-delay><short-delay>50</short-delay><long-delay>50</long-delay></ietf-spf-delay></spf-control>"
+
 func TestRestarts(t *testing.T) {
 	withEachPeer(t, func(t *testing.T, version int, peer router, _ func(int) router) {
 		y, p := newYospf(t, 2, version), peer.base()
@@ -46,6 +49,7 @@ func TestOurGracefulRestart(t *testing.T) {
 	withEachPeer(t, func(t *testing.T, version int, peer router, _ func(int) router) {
 		y, far, p := newYospf(t, 2, version), newYospf(t, 3, version), peer.base()
 		y.graceful, y.external, p.graceful = true, true, true
+		y.extra, far.extra = noBackOff, noBackOff
 		cable(1, 0, peer, y)
 		cable(2, 0, y, far)
 		start(peer, far, y)
@@ -73,7 +77,7 @@ func TestOurGracefulRestart(t *testing.T) {
 func TestHelpingAPeerRestart(t *testing.T) {
 	withEachPeer(t, func(t *testing.T, version int, peer router, _ func(int) router) {
 		y, p := newYospf(t, 2, version), peer.base()
-		p.graceful = true
+		p.graceful, y.extra = true, noBackOff
 		cable(1, 0, peer, y)
 		start(peer, y)
 		y.awaitPing(p)
@@ -91,12 +95,16 @@ func TestHelpingAPeerRestart(t *testing.T) {
 		check(t, err)
 		y.await(y.read("yospf.log"), "helping a neighbor restart")
 		peer.kill()
-		peer.start()
-		y.await(y.read("yospf.log"), "outcome=completed")
-		awaitAdjacent(y, peer)
+		y.Await(neighbor(p)+"/state", "down")
+		y.awaitQuiet()
+		// BIRD 2.0 flushes its own router-LSA when its restart ends, so only the outage is judged.
 		if lost := deletions(); lost != nil {
 			t.Errorf("lost routes: %q", lost)
 		}
+		peer.start()
+		y.await(y.read("yospf.log"), "outcome=completed")
+		awaitAdjacent(y, peer)
+		y.awaitPing(p)
 	})
 }
 
