@@ -240,7 +240,7 @@ func TestNeighborsKeepTheirRoutesOnlyThroughAGracefulRestart(t *testing.T) {
 	r1.Await(neighbors + "[yospf-ospf-status:restart-helped='true']/state")
 
 	check(t, r2.server.Close())
-	check(t, r2.Close())
+	check(t, r2.Router.Close())
 	r1.Await("/ietf-routing:routing/ribs/rib/routes/route[ietf-ospf:tag]/route-preference")
 }
 
