@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"slices"
 
 	"github.com/yospf/yospf/internal/yang/codec"
 	"github.com/yospf/yospf/internal/yang/data"
@@ -85,6 +86,10 @@ func encodeTree(root *data.Node) []byte { return encodePatch([]data.Change{{New:
 func (w *writer) number(n int) { w.out = binary.AppendUvarint(w.out, uint64(n)) }
 
 func (w *writer) text(text string) {
+	// append grows a large slice by a quarter at a time, which would leave four records' worth of garbage.
+	if room := len(text) + 64; cap(w.out)-len(w.out) < room {
+		w.out = slices.Grow(w.out, max(room, len(w.out)))
+	}
 	w.number(len(text))
 	w.out = append(w.out, text...)
 }
@@ -105,7 +110,7 @@ func (w *writer) node(n *data.Node) {
 	case n.IsCollection():
 		w.out = append(w.out, tagCollection)
 		w.number(n.Len())
-		for e := range n.Entries() {
+		for _, e := range n.EntrySlice() {
 			w.node(e)
 		}
 	case n.Schema.HasValue():

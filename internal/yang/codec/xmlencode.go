@@ -13,11 +13,7 @@ func (e *encoder) xmlNode(n *data.Node, enclosing *schema.Module, from lineage) 
 	}
 	from, origin := e.descend(n, from)
 	if n.IsCollection() {
-		for entry := range n.Entries() {
-			if e.xmlNode(entry, enclosing, from); !e.spill() {
-				return
-			}
-		}
+		e.xmlEntries(n, enclosing, from)
 		return
 	}
 	s := n.Schema
@@ -54,6 +50,21 @@ func (e *encoder) xmlNode(n *data.Node, enclosing *schema.Module, from lineage) 
 		e.put("/>")
 	}
 	e.newline()
+}
+
+func (e *encoder) xmlEntries(collection *data.Node, enclosing *schema.Module, from lineage) {
+	entries, held := collection.HeldEntries()
+	for i := 0; i < len(entries) && e.spill(); i++ {
+		e.xmlNode(entries[i], enclosing, from)
+	}
+	if held {
+		return
+	}
+	for entry := range collection.Entries() {
+		if e.xmlNode(entry, enclosing, from); !e.spill() {
+			return
+		}
+	}
 }
 
 func (e *encoder) declare(prefix, namespace string) {

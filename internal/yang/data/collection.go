@@ -128,6 +128,24 @@ func (n *Node) Entries() iter.Seq[*Node] {
 	return func(yield func(*Node) bool) { n.eachEntry(yield) }
 }
 
+// HeldEntries returns the entries if the collection holds them as a slice, as
+// most leaf-lists do. The caller must not change it. This is for code that
+// visits every node of a tree, since a loop over Entries allocates.
+func (n *Node) HeldEntries() (entries []*Node, held bool) {
+	if n.IsCollection() && n.children != nil {
+		return n.children, true
+	}
+	return nil, false
+}
+
+// EntrySlice is HeldEntries, or else a copy of the entries.
+func (n *Node) EntrySlice() []*Node {
+	if entries, held := n.HeldEntries(); held {
+		return entries
+	}
+	return slices.Collect(n.Entries())
+}
+
 func (n *Node) eachEntry(yield func(*Node) bool) {
 	switch {
 	case !n.IsCollection():

@@ -95,13 +95,11 @@ func (r Reader) readField(parent *layout, node *data.Node, field, owner reflect.
 }
 
 func readValues(leafList *data.Node, field, owner reflect.Value) (err error) {
-	count := leafList.Len()
-	field.Grow(count)
-	field.SetLen(count)
-	i := 0
-	for entry := range leafList.Entries() {
+	entries := leafList.EntrySlice()
+	field.Grow(len(entries))
+	field.SetLen(len(entries))
+	for i, entry := range entries {
 		err = cmp.Or(err, readValue(entry, field.Index(i), owner))
-		i++
 	}
 	return err
 }

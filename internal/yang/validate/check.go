@@ -48,22 +48,24 @@ func (c *checker) present(parent *xpath.Cursor, child *data.Node, deep bool) {
 	if !c.allowed(parent, child) {
 		return
 	}
-	visit := func(n *data.Node) {
-		if p := c.plan(n.Schema); p.constrained || deep && !p.freeInside {
-			at := parent.Child(n)
-			c.instance(at)
-			if deep {
-				c.subtree(at)
-			}
+	if child.IsCollection() {
+		c.collection(parent, child)
+	}
+	switch p := c.plan(child.Schema); {
+	case !p.constrained && (!deep || p.freeInside):
+	case child.IsCollection():
+		for entry := range child.Entries() {
+			c.visit(parent.Child(entry), deep)
 		}
+	default:
+		c.visit(parent.Child(child), deep)
 	}
-	if !child.IsCollection() {
-		visit(child)
-		return
-	}
-	c.collection(parent, child)
-	for entry := range child.Entries() {
-		visit(entry)
+}
+
+func (c *checker) visit(at *xpath.Cursor, deep bool) {
+	c.instance(at)
+	if deep {
+		c.subtree(at)
 	}
 }
 

@@ -62,6 +62,7 @@ type Scanner struct {
 	pos        int
 	open       []openElement
 	outer      *Scope
+	recent     [4]*Scope // the scopes last made
 	selfClosed bool
 	err        *SyntaxError
 }
@@ -330,9 +331,21 @@ func (s *Scanner) scanAttribute(enclosing *Scope) {
 			s.fail(start, "attribute %s appears twice", whole)
 		}
 	}
-	if s.Scope = s.Scope.bind(name, value); s.Scope.size > MaxNamespaces {
+	if s.Scope = s.bind(name, value); s.Scope.size > MaxNamespaces {
 		s.tooBig("namespace declarations in scope", MaxNamespaces)
 	}
+}
+
+// bind reuses a scope if it can, since every entry of a list repeats the same declarations.
+func (s *Scanner) bind(prefix, uri string) *Scope {
+	for _, scope := range s.recent {
+		if scope != nil && scope.parent == s.Scope && scope.prefix == prefix && scope.uri == uri {
+			return scope
+		}
+	}
+	copy(s.recent[1:], s.recent[:])
+	s.recent[0] = s.Scope.bind(prefix, uri)
+	return s.recent[0]
 }
 
 func (s *Scanner) resolveAttributes(tag string) {
