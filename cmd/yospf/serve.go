@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/yospf/yospf/backend"
+	"github.com/yospf/yospf/internal/heap"
 	"github.com/yospf/yospf/internal/lab"
 	"github.com/yospf/yospf/internal/statedir"
 	"github.com/yospf/yospf/internal/yang/codec"
@@ -78,6 +79,7 @@ func serve(command *cobra.Command, options backend.Options, access server.Config
 	notifyRestart(restart)
 	defer signal.Stop(restart)
 
+	heap.ForRouters()
 	router, err := backend.Open(options)
 	if err != nil {
 		return err

@@ -3,12 +3,13 @@ package main
 import (
 	"context"
 	"fmt"
-	"runtime/debug"
+	"os"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/yospf/yospf/internal/check"
+	"github.com/yospf/yospf/internal/heap"
 )
 
 func newValidateCommand() *cobra.Command {
@@ -37,8 +38,7 @@ usage or a file that cannot be read.`,
 			if first := slices.Index(files, check.Stdin); first >= 0 && slices.Contains(files[first+1:], check.Stdin) {
 				return &exitError{exitUsage, fmt.Errorf("standard input (%s) can be read only once", check.Stdin)}
 			}
-			// Nearly all that is allocated for a file stays live until its verdict.
-			debug.SetGCPercent(400)
+			heap.ForFiles(largest(files))
 			checker, err := check.New(schemaOnly, yangDirs, command.InOrStdin())
 			if err != nil {
 				return &exitError{exitUsage, err}
@@ -65,6 +65,16 @@ usage or a file that cannot be read.`,
 	cobra.CheckErr(command.MarkFlagDirname("yang-dir"))
 	cobra.CheckErr(command.RegisterFlagCompletionFunc("format", cobra.FixedCompletions([]string{"text", "json", "sarif"}, cobra.ShellCompDirectiveNoFileComp)))
 	return command
+}
+
+// largest returns the size of the largest file. Those that cannot be read are reported later.
+func largest(files []string) (size int64) {
+	for _, file := range files {
+		if info, err := os.Stat(file); err == nil {
+			size = max(size, info.Size())
+		}
+	}
+	return size
 }
 
 // interruptible lets a signal end a command that has nothing to clean up, even

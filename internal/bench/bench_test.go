@@ -25,7 +25,7 @@ func wantRows(t *testing.T, b *bench, parts string, rows ...string) {
 	var table strings.Builder
 	b.out = &table
 	if err := b.run(t.Context(), t.TempDir(), strings.Split(parts, ",")); err != nil {
-		t.Fatal(err)
+		t.Fatalf("%v\n%s", err, &table)
 	}
 	for _, row := range rows {
 		if !strings.Contains(table.String(), "\n| "+row) {

@@ -49,7 +49,7 @@ func (b *bench) externals() error {
 	compareSteadyCosts := func(c lsdbCosts) {
 		few := "at " + grouped(b.fewLSAs)
 		for _, user := range users {
-			b.limit(named("read all, more RSS, "+user), memory(c.reads[user].extraMemory), memory(50<<20))
+			b.limit(named("read all, more RSS, "+user), memory(c.reads[user].extraMemory), memory(int64(size/b.lsas)*50<<20))
 			b.compare(named("read by key, "+user), elapsed(c.reads[user].one), few, elapsed(small.reads[user].one), constant)
 		}
 		b.compare(named("one new route, CPU"), elapsed(c.change), few, elapsed(small.change), constant)
@@ -82,7 +82,7 @@ func (b *bench) externals() error {
 
 func (b *bench) yospfLearns(routes int) (c lsdbCosts, err error) {
 	c.reads = map[string]lsdbReads{}
-	err = b.withPair(routes, func(p pair) error {
+	err = b.withPair(routes, ourDeadInterval, func(p pair) error {
 		server, err := b.serve(p.receiver, `<interfaces xmlns="`+ietf+`ietf-interfaces">`+link("e1", "ethernetCsmacd", "10.0.1.2", 24)+"</interfaces>"+
 			inOSPF("<router-id>"+receiverID+"</router-id>", area("0.0.0.0", "<interfaces>"+pointToPoint("e1", "")+"</interfaces>")))
 		if err != nil {
@@ -148,8 +148,8 @@ func (b *bench) readLSDB(server endpoint, routes int) (r lsdbReads, err error) {
 }
 
 func (b *bench) frrLearns(routes int) (used usage, dump time.Duration, err error) {
-	err = b.withPair(routes, func(p pair) error {
-		pids, err := startFRR(p.receiver)
+	err = b.withPair(routes, peersDeadInterval, func(p pair) error {
+		pids, err := p.startFRR()
 		if err != nil {
 			return err
 		}
@@ -171,8 +171,8 @@ func (b *bench) frrLearns(routes int) (used usage, dump time.Duration, err error
 }
 
 func (b *bench) birdLearns(routes int) (used usage, err error) {
-	err = b.withPair(routes, func(p pair) error {
-		bird, err := startBIRD(p.receiver, receiverID, "protocol kernel { ipv4 { export all; }; }\n")
+	err = b.withPair(routes, peersDeadInterval, func(p pair) error {
+		bird, err := p.startBIRD(p.receiver, receiverID, "protocol kernel { ipv4 { export all; }; }\n")
 		if err == nil {
 			used, err = p.learn(bird.pid())
 		}

@@ -120,7 +120,8 @@ func (b *bench) run(ctx context.Context, parent string, chosen []string) (err er
 		if slices.Contains(chosen, part.name) && ctx.Err() == nil {
 			b.heading(part.title)
 			if failure := part.run(b); failure != nil {
-				err = errors.Join(err, fmt.Errorf("%s: %w", part.name, failure))
+				fmt.Fprintf(b.out, "\nThis part failed: %v\n", failure)
+				err = errors.Join(err, fmt.Errorf("the part %s failed", part.name))
 			}
 		}
 	}

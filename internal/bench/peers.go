@@ -12,19 +12,22 @@ import (
 
 const senderID, receiverID = "192.0.2.1", "192.0.2.2"
 
+// Dead intervals, in seconds. The peers get a long one, since FRR may miss hellos while it is busy.
+const ourDeadInterval, peersDeadInterval = 4, 40
+
 // external is the address of the sender's route number i.
 func external(i int) string { return fmt.Sprintf("100.%d.%d.%d", 64+i>>16, i>>8&255, i&255) }
 
 // A pair is two hosts on one link. BIRD runs on the first, and redistributes static routes.
 type pair struct {
 	sender, receiver *host
-	routes           int
+	routes, dead     int
 }
 
 // withPair runs a job once the sender has its routes. It has more, in protocols
 // called spare0 and up, which are disabled.
-func (b *bench) withPair(routes int, job func(pair) error) (err error) {
-	p := pair{routes: routes}
+func (b *bench) withPair(routes, dead int, job func(pair) error) (err error) {
+	p := pair{routes: routes, dead: dead}
 	if p.sender, err = b.newHost(); err != nil {
 		return err
 	}
@@ -53,7 +56,7 @@ func (b *bench) withPair(routes int, job func(pair) error) (err error) {
 	for i := range b.routeChanges {
 		fmt.Fprintf(&static, "protocol static spare%d { disabled; ipv4; route %s/32 blackhole; }\n", i, external(routes+i))
 	}
-	if _, err := startBIRD(p.sender, senderID, static.String()); err != nil {
+	if _, err := p.startBIRD(p.sender, senderID, static.String()); err != nil {
 		return err
 	}
 	err = p.sender.await(100*time.Millisecond, func() error {
@@ -73,10 +76,10 @@ func (p pair) birdc(command string) ([]byte, error) {
 	return p.sender.run("birdc", "-s", p.sender.file("bird.ctl"), command)
 }
 
-func startBIRD(h *host, routerID, protocols string) (*process, error) {
+func (p pair) startBIRD(h *host, routerID, protocols string) (*process, error) {
 	err := h.write("bird.conf", "log stderr all; router id "+routerID+"; protocol device {}\n"+protocols+
 		`protocol ospf v2 { ipv4 { import all; export where source = RTS_STATIC; };
-			area 0 { interface "e1" { type ptp; hello 1; dead 4; }; }; }`)
+			area 0 { interface "e1" { type ptp; hello 1; dead `+fmt.Sprint(p.dead)+`; }; }; }`)
 	if err != nil {
 		return nil, err
 	}
@@ -85,7 +88,8 @@ func startBIRD(h *host, routerID, protocols string) (*process, error) {
 }
 
 // startFRR returns the processes of zebra and ospfd.
-func startFRR(h *host) (pids []int, err error) {
+func (p pair) startFRR() (pids []int, err error) {
+	h := p.receiver
 	// FRR drops root, and must still write to its folder.
 	if err := os.Chmod(h.dir, 0o777); err != nil {
 		return nil, err
@@ -95,7 +99,7 @@ func startFRR(h *host) (pids []int, err error) {
 	}
 	const dir = "/run/frr"
 	for _, daemon := range []string{"zebra", "ospfd"} {
-		p, err := h.startConfined(dir, daemon, "-P", "0", "-f", "/dev/null", "-i", dir+"/"+daemon+".pid", "-z", dir+"/zserv.api", "--vty_socket", dir)
+		process, err := h.startConfined(dir, daemon, "-P", "0", "-f", "/dev/null", "-i", dir+"/"+daemon+".pid", "-z", dir+"/zserv.api", "--vty_socket", dir)
 		if err != nil {
 			return nil, err
 		}
@@ -103,10 +107,10 @@ func startFRR(h *host) (pids []int, err error) {
 		if err != nil {
 			return nil, err
 		}
-		pids = append(pids, p.pid())
+		pids = append(pids, process.pid())
 	}
-	err = h.write("frr.conf", "interface e1\n ip ospf network point-to-point\n ip ospf hello-interval 1\n ip ospf dead-interval 4\n ip ospf area 0\n"+
-		"router ospf\n ospf router-id "+receiverID+"\n")
+	err = h.write("frr.conf", "interface e1\n ip ospf network point-to-point\n ip ospf hello-interval 1\n ip ospf dead-interval "+fmt.Sprint(p.dead)+
+		"\n ip ospf area 0\nrouter ospf\n ospf router-id "+receiverID+"\n")
 	if err == nil {
 		_, err = vtysh(h, "-f", h.file("frr.conf"))
 	}

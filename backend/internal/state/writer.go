@@ -4,6 +4,8 @@ import (
 	"math"
 	"net/netip"
 	"strconv"
+	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/yospf/yospf/backend/internal/packet"
@@ -80,8 +82,22 @@ func eachIn[T any](w *writer, container, list string, items []T, fill func(T)) {
 // value must be canonical.
 func (w *writer) leaf(name, value string) {
 	if s := w.child(name); s != nil && value != "" {
-		w.add(data.NewLeaf(s, value))
+		w.add(sharedLeaf(s, value))
 	}
+}
+
+// recentLeaves holds the last leaf of each schema node. In a long list most leaves
+// repeat those of the entry before, and they are half of all that a read allocates.
+var recentLeaves [1024]atomic.Pointer[data.Node]
+
+func sharedLeaf(s *schema.Node, value string) *data.Node {
+	slot := &recentLeaves[s.ID%len(recentLeaves)]
+	n := slot.Load()
+	if n == nil || n.Schema != s || n.Value() != value {
+		n = data.NewLeaf(s, value)
+		slot.Store(n)
+	}
+	return n
 }
 
 // checked writes a value that may lie outside the leaf's type, if it does not.
@@ -165,15 +181,17 @@ func (w *writer) milliseconds(name string, remaining time.Duration) {
 // hex writes a hex-string, which may be empty.
 func (w *writer) hex(name string, b []byte) {
 	const digits = "0123456789abcdef"
-	text := make([]byte, 0, 3*len(b))
+	var text strings.Builder
+	text.Grow(3 * len(b))
 	for i, c := range b {
 		if i > 0 {
-			text = append(text, ':')
+			text.WriteByte(':')
 		}
-		text = append(text, digits[c>>4], digits[c&15])
+		text.WriteByte(digits[c>>4])
+		text.WriteByte(digits[c&15])
 	}
 	if s := w.child(name); s != nil {
-		w.add(data.NewLeaf(s, string(text)))
+		w.add(data.NewLeaf(s, text.String()))
 	}
 }
 
