@@ -7,7 +7,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/yospf/yospf/examples"
-	"github.com/yospf/yospf/internal/heap"
 	"github.com/yospf/yospf/internal/lab"
 	"github.com/yospf/yospf/internal/lab/labfile"
 	"github.com/yospf/yospf/internal/statedir"
@@ -56,7 +55,6 @@ from --base-port in the order of the file.`,
 
 func runLab(command *cobra.Command, file *labfile.Lab, options lab.Options) error {
 	ctx := command.Context()
-	heap.ForRouters()
 	running, err := lab.Start(file, options)
 	if err != nil {
 		return err

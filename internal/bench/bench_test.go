@@ -3,8 +3,7 @@
 package main
 
 import (
-	"os"
-	"path/filepath"
+	"io"
 	"strings"
 	"testing"
 	"time"
@@ -36,29 +35,25 @@ func wantRows(t *testing.T, b *bench, parts string, rows ...string) {
 
 func TestPartsThatNeedNoRoot(t *testing.T) {
 	testenv.Tool(t, "yanglint")
-	b := tiny(t)
-	wantRows(t, b, "validate,netconf,lab,spf",
-		"4 ranges, JSON |", "30 interfaces, XML: peak RSS |", "4 ranges, operator: edit and commit |", "40 ranges, admin: load |",
-		"9 routers: answer NETCONF with every route, and repairs | 9 |", "1,000 routers: SPF |")
-}
-
-func TestAnotherServerIsMeasured(t *testing.T) {
-	setUp := tiny(t)
-	setUp.ctx, setUp.dir, setUp.out = t.Context(), t.TempDir(), os.Stdout
-	if err := setUp.prepare(); err != nil {
+	// A second yospf stands in for the other server.
+	other := tiny(t)
+	other.ctx, other.dir, other.out = t.Context(), t.TempDir(), io.Discard
+	if err := other.prepare(); err != nil {
 		t.Fatal(err)
 	}
-	h, err := setUp.newHost()
+	h, err := other.newHost()
 	if err != nil {
 		t.Fatal(err)
 	}
 	defer h.close()
 	b := tiny(t)
-	b.yospf = filepath.Join(setUp.dir, "yospf")
-	if b.other, err = setUp.serve(h, ""); err != nil {
+	b.yospf = other.yospf
+	if b.other, err = other.serve(h, ""); err != nil {
 		t.Fatal(err)
 	}
-	wantRows(t, b, "other", "4 ranges: edit a leaf |", "3 interfaces: RSS |")
+	wantRows(t, b, "validate,netconf,lab,spf,other",
+		"4 ranges, JSON |", "30 interfaces, XML: peak RSS |", "4 ranges, operator: edit and commit |", "40 ranges, admin: load |",
+		"9 routers: answer NETCONF with every route, and repairs | 9 |", "1,000 routers: SPF |", "3 interfaces: RSS |")
 }
 
 func TestVerdicts(t *testing.T) {

@@ -67,22 +67,30 @@ func (b *bench) runLab(routers int) (c labCosts, err error) {
 		return c, errors.New("the lab has not listed its routers")
 	}
 	for _, router := range labs[0].Routers {
-		s, err := endpoint{address: router.Address, user: "admin", keyFile: b.identity.privateFile, host: h}.dial(b.ctx)
-		if err != nil {
-			return c, err
+		server := endpoint{address: router.Address, user: "admin", keyFile: b.identity.privateFile, host: h}
+		if err := h.await(time.Second, func() error { return b.hasEveryRoute(server, routers) }); err != nil {
+			return c, fmt.Errorf("%s: %w", router.Name, err)
 		}
-		reply, _, err := s.state(inOSPF("", "<local-rib><route><prefix/></route></local-rib><statistics><protected-routes/></statistics>"), "</local-rib>", 1)
-		s.close()
-		if err != nil {
-			return c, err
-		}
-		rib, repairs := between(reply, "<local-rib", "</local-rib>"), between(reply, "<protected-routes", "</protected-routes>")
-		if bytes.Count(rib, []byte("/32</prefix>")) >= routers-1 && bytes.Count(repairs, []byte("/32</prefix>")) >= routers-1 {
-			c.answering++
-		}
+		c.answering++
 	}
 	c.used, err = usageOf(p.pid())
 	return c, err
+}
+
+// hasEveryRoute wants a route to each other router's loopback, and a repair for it.
+func (b *bench) hasEveryRoute(server endpoint, routers int) error {
+	s, err := server.dial(b.ctx)
+	if err != nil {
+		return err
+	}
+	defer s.close()
+	reply, _, err := s.state(inOSPF("", "<local-rib><route><prefix/></route></local-rib><statistics><protected-routes/></statistics>"), "</local-rib>", 1)
+	for _, list := range []string{"local-rib", "protected-routes"} {
+		if found := bytes.Count(between(reply, "<"+list, "</"+list), []byte("/32</prefix>")); err == nil && found < routers-1 {
+			err = fmt.Errorf("%s has %d loopbacks of %d", list, found, routers-1)
+		}
+	}
+	return err
 }
 
 func between(text []byte, start, end string) []byte {

@@ -15,8 +15,6 @@ type bird struct {
 	*node
 	process *process
 	flags   []string
-	// manyRoutes is how many more static routes it redistributes.
-	manyRoutes int
 }
 
 func newBIRD(t testing.TB, number, version int) *bird {
@@ -30,13 +28,6 @@ func (b *bird) config() string {
 	fmt.Fprintf(&c, "protocol kernel { graceful restart on; %s { export where source != RTS_STATIC; }; }\n", family)
 	if b.external {
 		fmt.Fprintf(&c, "protocol static { %s; route %s blackhole { ospf_tag = %d; }; }\n", family, b.externalPrefix(), 70+b.number)
-	}
-	if b.manyRoutes > 0 {
-		c.WriteString("protocol static many { ipv4;\n")
-		for i := range b.manyRoutes {
-			fmt.Fprintf(&c, "route 100.%d.%d.%d/32 blackhole;\n", 64+i>>16, i>>8&255, i&255)
-		}
-		c.WriteString("}\n")
 	}
 	fmt.Fprintf(&c, "protocol ospf v%d main { %s { import all; export where source = RTS_STATIC; }; %s\n", b.version, family, b.extra)
 	if b.graceful {
@@ -74,8 +65,7 @@ func (b *bird) config() string {
 func (b *bird) start() {
 	b.t.Helper()
 	b.addAddresses()
-	// BIRD sorts its LSAs on the stack.
-	arguments := []string{"prlimit", "--stack=67108864", testenv.Tool(b.t, "bird"), "-f", "-c", b.write("bird.conf", b.config()), "-s", b.file("bird.ctl")}
+	arguments := []string{testenv.Tool(b.t, "bird"), "-f", "-c", b.write("bird.conf", b.config()), "-s", b.file("bird.ctl")}
 	b.process = b.spawn("bird.log", 0, append(arguments, b.flags...)...)
 	b.shows("show status", b.id())
 	b.onFailure(b.birdc, "show ospf interface", "show ospf state all")

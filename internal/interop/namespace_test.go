@@ -8,16 +8,14 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"sync"
 	"syscall"
 	"testing"
 	"time"
 
-	"golang.org/x/sys/unix"
-
 	"github.com/yospf/yospf/internal/nctest"
+	"github.com/yospf/yospf/internal/netns"
 	"github.com/yospf/yospf/internal/testenv"
 )
 
@@ -42,14 +40,13 @@ var buildYospf = sync.OnceValues(func() ([]byte, error) {
 	return exec.Command("go", "build", "-o", filepath.Join(scratch, "yospf"), "github.com/yospf/yospf/cmd/yospf").CombinedOutput()
 })
 
-// A namespace has no name. It lives as long as the thread that made it, and
-// so do its processes: a test that is killed leaves nothing behind.
+// A namespace is a router's network and folder, which end with the test.
 type namespace struct {
-	t    testing.TB
-	name string
-	dir  string
-	path string
-	work chan func()
+	t      testing.TB
+	name   string
+	dir    string
+	path   string
+	inside func(job func())
 }
 
 func newNamespace(t testing.TB, name string) *namespace {
@@ -58,19 +55,10 @@ func newNamespace(t testing.TB, name string) *namespace {
 	dir, err := os.MkdirTemp(scratch, name)
 	check(t, err)
 	check(t, os.Chmod(dir, 0o777))
-	n := &namespace{t: t, name: name, dir: dir, work: make(chan func())}
-	go func() {
-		runtime.LockOSThread() // and never unlocked, so the thread ends with the goroutine
-		for job := range n.work {
-			job()
-		}
-	}()
-	t.Cleanup(func() { close(n.work) })
-	n.inside(func() {
-		err = unix.Unshare(unix.CLONE_NEWNET)
-		n.path = fmt.Sprintf("/proc/%d/task/%d/ns/net", os.Getpid(), unix.Gettid())
-	})
+	network, err := netns.New()
 	check(t, err)
+	t.Cleanup(network.Close)
+	n := &namespace{t: t, name: name, dir: dir, path: network.Path, inside: network.Inside}
 	for _, setting := range []string{"ipv4/ip_forward=1", "ipv6/conf/all/forwarding=1", "ipv6/conf/default/accept_dad=0"} {
 		file, value, _ := strings.Cut(setting, "=")
 		n.inside(func() { err = os.WriteFile("/proc/sys/net/"+file, []byte(value), 0) })
@@ -85,12 +73,6 @@ func check(t testing.TB, err error) {
 	if err != nil {
 		t.Fatal(err)
 	}
-}
-
-func (n *namespace) inside(job func()) {
-	done := make(chan struct{})
-	n.work <- func() { defer close(done); job() }
-	<-done
 }
 
 func (n *namespace) file(name string) string { return filepath.Join(n.dir, name) }
