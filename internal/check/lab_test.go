@@ -55,6 +55,17 @@ func TestWholeNetworkChecks(t *testing.T) {
 	key := func(secret string) string {
 		return `"authentication": {"ospfv2-key-id": 1, "ospfv2-key": "` + secret + `", "ospfv2-crypto-algorithm": "ietf-key-chain:md5"}`
 	}
+	// The chain has two keys. Of the two edits, the first gives it and the second uses it.
+	chain := func(router int, first, second string) []edit {
+		const key = `{"key-id": "%d", "crypto-algorithm": "md5", "key-string": {"keystring": "hush"}, "lifetime": {%s}}`
+		return []edit{
+			{router, `{`, `{"ietf-key-chain:key-chains": {"key-chain": [{"name": "c", "key": [` + fmt.Sprintf(key+","+key, 1, first, 2, second) + `]}]},`},
+			onLink(router, "b", `"authentication": {"ospfv2-key-chain": "c"}`),
+		}
+	}
+	from := func(year string) string {
+		return `"send-accept-lifetime": {"start-date-time": "` + year + `-01-01T00:00:00Z"}`
+	}
 	adjacency := func(neighbor string) string {
 		return `"ietf-ospf-sr-mpls:segment-routing": {"adjacency-sid": {"adj-sids": [{"value": 15001, "value-type": "absolute", "neighbor-id": "` + neighbor + `"}]}}`
 	}
@@ -89,6 +100,11 @@ func TestWholeNetworkChecks(t *testing.T) {
 		{[]edit{onLink(3, "b", key("hush"))}, "r3|authentication is cryptographic, but none|r2"},
 		{[]edit{onLink(3, "b", key("hush")), onLink(2, "b", key("other"))}, "r3|authentication has no key with the same|r2"},
 		{[]edit{onLink(3, "b", key("hush")), onLink(2, "b", key("hush"))}, ""},
+		{append(chain(2, "", from("2990")), chain(3, "", from("2990"))...), ""},
+		{append(chain(2, "", from("2000")), chain(3, "", from("2001"))...), ""},
+		{append(chain(2, "", from("2990")), chain(3, "", from("2991"))...), "r3|warning: control-plane-protocol ospfv2 main, area 0.0.0.1, interface b: from 2990-01-01T00:00:00Z, r2 sends key 2, which r3 does not accept|r2"},
+		{append(chain(2, "", from("2990")), chain(3, "", from("2000"))...), "r3|warning: control-plane-protocol ospfv2 main, area 0.0.0.1, interface b: now, r3 sends key 2, which r2 does not accept|r2"},
+		{[]edit{{2, `{"name": "b", "type"`, `{"name": "b", "enabled": false, "type"`}}, "r3|warning: control-plane-protocol ospfv2 main: while the interfaces with enabled false are down, area 0.0.0.1 of r3 is cut off|r1"},
 		{[]edit{onLink(1, "a", adjacency("1.1.1.3"))}, "r1|neighbor-id 1.1.1.3 is nobody on this link|r2"},
 		{[]edit{onLink(1, "a", adjacency("1.1.1.2"))}, ""},
 		{[]edit{onLink(1, "a", adjacency("10.0.0.2"))}, ""},
@@ -113,7 +129,7 @@ func TestWholeNetworkChecks(t *testing.T) {
 		result := newChecker(t, false, "").File(writeFile(t, dir, "topology.txt", labFile))
 		first, _, _ := strings.Cut(strings.ReplaceAll(result.Findings.Error(), dir+"/", ""), "\n")
 		if c.want == "" {
-			if !result.Valid() {
+			if !result.Valid() || strings.Contains(result.Findings.Error(), "sends") {
 				t.Errorf("%v: %v", c.edits, result.Findings)
 			}
 			continue

@@ -36,9 +36,9 @@ func (p pieces[T]) join(a, b T) {
 // checkAreas finds each piece of an area that does not touch the backbone, and
 // each split in the backbone (RFC 2328 3.1). Routers that no chain of
 // adjacencies connects are separate networks, each with a backbone of its own.
-func (a *auditor) checkAreas() {
+func (a *auditor) checkAreas(adjacent [][2]speaker) {
 	areas, networks := pieces[member]{}, pieces[*instance]{}
-	for _, pair := range a.adjacent {
+	for _, pair := range adjacent {
 		areas.join(member{pair[0].instance, pair[0].Area}, member{pair[1].instance, pair[1].Area})
 		networks.join(pair[0].instance, pair[1].instance)
 	}

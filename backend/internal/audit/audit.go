@@ -35,9 +35,10 @@ type auditor struct {
 	// complete is false when a router's configuration is unknown, so that
 	// nothing can be said about what the network lacks.
 	complete bool
-	// adjacent pairs the interfaces that share a link and an area.
-	adjacent [][2]speaker
-	findings data.Errors
+	// adjacent pairs the interfaces that share a link and an area, and
+	// adjacentNow those of them whose links are enabled.
+	adjacent, adjacentNow [][2]speaker
+	findings              data.Errors
 }
 
 // Lab checks the routers of a lab against each other. A router without an entry
@@ -58,9 +59,25 @@ func Lab(lab *labfile.Lab, configurations map[string]*codec.File) data.Errors {
 	}
 	a.checkPrefixSIDs()
 	if a.complete {
-		a.checkAreas()
+		a.checkAreasAsPlannedAndNow()
 	}
 	return a.findings
+}
+
+// checkAreasAsPlannedAndNow only warns of what enabling the links would mend,
+// since a lab may start with a failed link on purpose.
+func (a *auditor) checkAreasAsPlannedAndNow() {
+	known := len(a.findings)
+	a.checkAreas(a.adjacent)
+	if len(a.findings) > known || len(a.adjacentNow) == len(a.adjacent) {
+		return
+	}
+	down := &auditor{routers: a.routers}
+	down.checkAreas(a.adjacentNow)
+	for _, finding := range down.findings {
+		finding.Warning, finding.Message = true, "while the interfaces with enabled false are down, "+finding.Message
+	}
+	a.findings = append(a.findings, down.findings...)
 }
 
 func (a *auditor) add(name string, file *codec.File) {

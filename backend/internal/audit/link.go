@@ -1,14 +1,12 @@
 package audit
 
 import (
-	"bytes"
 	"cmp"
 	"net/netip"
 	"slices"
 
 	"github.com/yospf/yospf/backend/internal/config"
 	"github.com/yospf/yospf/backend/internal/network"
-	"github.com/yospf/yospf/backend/internal/packet"
 	"github.com/yospf/yospf/backend/internal/settings"
 	"github.com/yospf/yospf/internal/lab/labfile"
 )
@@ -116,8 +114,12 @@ func (s speaker) hears(other speaker) bool {
 // one odd router on a LAN makes one finding.
 func (a *auditor) checkAgainstEarlier(s speaker, all []speaker, position int) {
 	earlier := all[:position]
-	if i := slices.IndexFunc(earlier, func(other speaker) bool { return s.hears(other) && s.Area == other.Area }); i >= 0 {
+	meets := func(other speaker) bool { return s.hears(other) && s.Area == other.Area }
+	if i := slices.IndexFunc(earlier, meets); i >= 0 {
 		a.adjacent = append(a.adjacent, [2]speaker{s, earlier[i]})
+	}
+	if i := slices.IndexFunc(earlier, func(other speaker) bool { return meets(other) && s.link.Enabled && other.link.Enabled }); i >= 0 {
+		a.adjacentNow = append(a.adjacentNow, [2]speaker{s, earlier[i]})
 	}
 	if i := slices.IndexFunc(earlier, s.hears); i >= 0 {
 		a.compare(s, earlier[i])
@@ -178,20 +180,9 @@ func (a *auditor) compareCommon(ours, theirs config.Common, at, otherAt func(lea
 	if !differ("hello-interval", ours.HelloInterval.Seconds(), theirs.HelloInterval.Seconds()) || ours.DeadInterval+theirs.DeadInterval > 0 {
 		differ("dead-interval", dead(ours), dead(theirs))
 	}
-	if !differ("authentication", ours.Authentication.Type, theirs.Authentication.Type) && !shareKey(ours.Authentication, theirs.Authentication) {
-		a.conflict(at("authentication"), otherAt("authentication"), "authentication has no key with the same ID, algorithm and secret as at %s", other)
+	if !differ("authentication", ours.Authentication.Type, theirs.Authentication.Type) {
+		a.compareKeys(&ours.Authentication, &theirs.Authentication, at("authentication"), otherAt("authentication"), other)
 	}
-}
-
-func shareKey(ours, theirs config.Authentication) bool {
-	for _, x := range ours.Keys {
-		for _, y := range theirs.Keys {
-			if (x.ID == y.ID || ours.Type == packet.AuthPassword) && x.Algorithm == y.Algorithm && bytes.Equal(x.Secret, y.Secret) {
-				return true
-			}
-		}
-	}
-	return ours.Type == packet.AuthNone
 }
 
 func (a *auditor) checkNeighborIDs(s speaker, all []speaker) {

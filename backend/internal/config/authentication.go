@@ -14,6 +14,30 @@ type Authentication struct {
 	Keys []Key
 }
 
+// SendKey returns the youngest key that may be sent at t (RFC 2328 D.3, RFC 7474 4.1), or nil.
+func (a *Authentication) SendKey(t time.Time) (key *Key) {
+	for k := range a.Keys {
+		if other := &a.Keys[k]; other.Send.Contains(t) && (key == nil || !other.Send.Start.Before(key.Send.Start)) {
+			key = other
+		}
+	}
+	return key
+}
+
+// LastKey returns the key whose lifetime ended last, unless another is valid at t.
+func (a *Authentication) LastKey(t time.Time, lifetime func(*Key) Lifetime) (last *Key) {
+	for k := range a.Keys {
+		key := &a.Keys[k]
+		switch l := lifetime(key); {
+		case l.Contains(t):
+			return nil
+		case l.Over(t) && l.End.After(l.Start) && (last == nil || l.End.After(lifetime(last).End)):
+			last = key
+		}
+	}
+	return last
+}
+
 // Key is a key of a key chain (RFC 8177).
 type Key struct {
 	ID        uint32

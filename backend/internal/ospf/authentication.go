@@ -16,13 +16,7 @@ func (i *iface) signing() (packet.Auth, error) {
 	if c.Type == packet.AuthNone {
 		return packet.Auth{}, nil
 	}
-	// RFC 2328 D.3, RFC 7474 4.1: the youngest valid key.
-	var key *config.Key
-	for k := range c.Keys {
-		if other := &c.Keys[k]; other.Send.Contains(in.wall) && (key == nil || !other.Send.Start.Before(key.Send.Start)) {
-			key = other
-		}
-	}
+	key := c.SendKey(in.wall)
 	if key == nil {
 		if key = i.lastKey(func(k *config.Key) config.Lifetime { return k.Send }); key == nil {
 			return packet.Auth{}, errNoKey
@@ -40,20 +34,11 @@ func authOf(t packet.AuthType, key *config.Key) packet.Auth {
 
 // lastKey returns the key that expired last if none is valid. OSPFv2 goes on using it
 // (RFC 2328 D.3, RFC 5709 3.2), and OSPFv3 falls silent (RFC 7166 3).
-func (i *iface) lastKey(lifetime func(*config.Key) config.Lifetime) (last *config.Key) {
+func (i *iface) lastKey(lifetime func(*config.Key) config.Lifetime) *config.Key {
 	if !i.in.v2() {
 		return nil
 	}
-	for k := range i.config.Authentication.Keys {
-		key := &i.config.Authentication.Keys[k]
-		switch l := lifetime(key); {
-		case l.Contains(i.in.wall):
-			return nil
-		case l.Over(i.in.wall) && l.End.After(l.Start) && (last == nil || l.End.After(lifetime(last).End)):
-			last = key
-		}
-	}
-	return last
+	return i.config.Authentication.LastKey(i.in.wall, lifetime)
 }
 
 // nextSequence returns a sequence number that also exceeds those of earlier runs.
