@@ -61,7 +61,7 @@ func TestAuthorizedKeys(t *testing.T) {
 	}
 	open(t, must(d.login("admin", ssh.PublicKeys(later, good)))).greet(hello11).do(edit("running", "", twoShips), ok)
 
-	write(t, file, must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(laterLine)))
+	write(t, file, must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String("# a line may end with a carriage return alone\r"+laterLine)))
 	if admits(good) || !admits(later) {
 		t.Error("the file is not read again")
 	}

@@ -141,6 +141,24 @@ func TestEditConfig(t *testing.T) {
 	change("<error-option>continue-on-error</error-option>", halfBad, tag("data-exists"))
 	c.do(getRunning, "<flag>red<")
 
+	// RFC 7950 8.3: parsing comes before the edit, and running's constraints after it, whatever the options.
+	const forgiving = "<test-option>set</test-option><error-option>continue-on-error</error-option>"
+	change(forgiving, "<flag>green</flag><ship><name>Ada</name><crew>many</crew></ship>", tag("invalid-value"))
+	change(forgiving, "<flag>green</flag><ship><name>Ada</name><crew>99</crew></ship>", tag("operation-failed"))
+	c.do(getRunning, "<flag>red<", "<crew>9<")
+
+	// RFC 6243 4.5.2.
+	const toDefault = `<speed xmlns:wd="urn:ietf:params:xml:ns:netconf:default:1.0" wd:default="true">7</speed>`
+	change("", "<speed>8</speed>", ok)
+	change("<default-operation>none</default-operation>", toDefault, tag("invalid-value"))
+	change("", strings.Replace(toDefault, " ", ` nc:operation="delete" `, 1), tag("invalid-value"))
+	createDefault := strings.Replace(toDefault, " ", ` nc:operation="create" `, 1)
+	change("", createDefault, tag("data-exists"))
+	c.do(getRunning, "<speed>8<")
+	change("", toDefault, ok)
+	change("", createDefault, ok)
+	c.do(getRunning, "!<speed")
+
 	change("<test-option>set</test-option><default-operation>replace</default-operation>", "<flag>grün &amp; ]]&gt;]]&gt;</flag>", ok)
 	c.do(getRunning, "<data>"+inFleet+"<flag>gr&#252;n &amp; ]]&gt;]]&gt;</flag></fleet></data>")
 	c.do(`<edit-data`+inNMDA+`><datastore>ds:running</datastore><default-operation>replace</default-operation><config/></edit-data>`, ok)

@@ -148,7 +148,7 @@ func TestRESTCONFGet(t *testing.T) {
 	get(ds+"intended", "Ada", "!position")
 	get(ds+"operational/example-fleet:fleet", `"speed":7`, "position")
 	get(ds+"operational/example-fleet:fleet/ship=Bea?with-origin", `"@":{"ietf-origin:origin":"ietf-origin:intended"}`)
-	w.do("GET", ds+"running/example-fleet:fleet/speed", "", 404)
+	get(ds+"running/example-fleet:fleet/speed", `{"example-fleet:speed":7}`)
 
 	w.with("Accept", asJSON+";q=0.5, "+asXML).do("GET", atAda+"/crew", "", 200, asXML, `<crew xmlns="urn:example:fleet">3</crew>`)
 	w.with("Accept", "text/html, */*;q=0.1").do("GET", atAda+"/crew", "", 200, asJSON)
@@ -169,6 +169,11 @@ func TestRESTCONFEdits(t *testing.T) {
 	w.do("DELETE", atFleet+odd, "", 409, "data-missing")
 
 	w.do("POST", atFleet, `{"example-fleet:ship": [{"name": "Ada"}]}`, 409, "data-exists")
+	for _, entries := range []string{`[]`, `[{"crew": 1}], "flag": "red"`} {
+		w.do("PUT", atAda, `{"example-fleet:ship": `+entries+`}`, 400, "invalid-value", "exactly one ship")
+	}
+	w.with("If-Match", "*").do("POST", atFleet, `{"example-fleet:ship": [{"name": "Eve"}]}`, 201)
+	w.do("DELETE", atFleet+"/ship=Eve", "", 204)
 	w.do("POST", atFleet+"?insert=first", `{"example-fleet:ship": [{"name": "Cy"}]}`, 201)
 	w.do("PUT", atFleet+"/ship=Di?insert=after&point=%2Fexample-fleet%3Afleet%2Fship%3DAda", `<ship xmlns="urn:example:fleet"><name>Di</name></ship>`, 201)
 	w.do("PUT", atAda, `{"example-fleet:ship": [{"name": "Ada", "crew": 5}]}`, 204)
@@ -239,7 +244,7 @@ func TestRESTCONFBadRequestsChangeNothing(t *testing.T) {
 		{"PUT", atAda, "", 400, "needs a body"},
 		{"PUT", atAda, crew, 400, "example-fleet:ship"},
 		{"PUT", atAda, `{"example-fleet:ship": [{"name": "Bea"}]}`, 400, "in the URL"},
-		{"PUT", atAda, `{"example-fleet:ship": [{"name": "Ada"}, {"name": "Bea"}]}`, 400, "malformed-message"},
+		{"PUT", atAda, `{"example-fleet:ship": [{"name": "Ada"}, {"name": "Bea"}]}`, 400, "exactly one ship"},
 		{"PUT", atAda, `{"example-fleet:ship": [{"name": "Ada"}]`, 400, "malformed-message"},
 		{"PUT", atAda, "{\n" + `"example-fleet:ship": [{"name" "Ada"}]}`, 400, "line 2, column 32"},
 		{"PUT", atAda, `<ship xmlns="urn:example:fleet"/><ship/>`, 400, "malformed-message"},
@@ -315,6 +320,7 @@ func TestRESTCONFOperationsAndStreams(t *testing.T) {
 	w.do("POST", launch, `{"name": "Di"}`, 400, "example-fleet:input")
 	w.do("POST", atAda+"/hail", `{"example-fleet:input": {"greeting": "Ahoy"}}`, 200, `{"example-fleet:output":{"answer":"Ahoy from Ada"}}`)
 	w.do("POST", atAda+"/hail", `<input xmlns="urn:example:fleet"><greeting>Ahoy</greeting></input>`, 200, `<output xmlns="urn:example:fleet"><answer`)
+	w.do("POST", atFleet+"/ship=Nobody/hail", `{"example-fleet:input": {"greeting": "Ahoy"}}`, 404)
 	w.do("POST", "/restconf/ds/ietf-datastores:running/example-fleet:fleet/ship=Ada/hail", "", 400, "operational")
 	w.do("POST", "/restconf/operations/ietf-netconf-monitoring:get-schema", `{"input": {"identifier": "ietf-ospf"}}`, 200, "module ietf-ospf")
 }

@@ -35,6 +35,8 @@ type Options struct {
 	State bool
 	// Edit allows the attributes of <edit-config>.
 	Edit bool
+	// DefaultOp is the edit's default-operation.
+	DefaultOp data.Op
 	// Lenient forgives what NETCONF clients send: elements and attributes in no
 	// namespace, and a module's name or prefix used unbound in a value.
 	Lenient bool

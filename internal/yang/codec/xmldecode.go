@@ -52,7 +52,7 @@ type xmlDecoder struct {
 func DecodeXML(s *schema.Schema, in *xmltext.Scanner, options Options) (*data.Node, data.Errors) {
 	d := newXMLDecoder(s, in, options)
 	offset := in.Offset
-	d.children(d.Parent, data.OpInherit)
+	d.children(d.Parent, d.DefaultOp)
 	return d.finish(offset)
 }
 
@@ -163,6 +163,10 @@ func (d *xmlDecoder) value(s *schema.Node, op data.Op, taggedDefault bool, src *
 		src.Invalid = true
 		return src.Leaf(s, "", 0)
 	}
+	if taggedDefault && (op.Deletes() || op == data.OpNone) { // RFC 6243 4.5.2
+		err := data.Errorf(data.InvalidValue, "%s is tagged as a default, which takes the operation create, merge or replace, not %s", s.Name, op)
+		d.report(src.Offset, err, data.Step{Schema: s}).BadElement = s.Name
+	}
 	if op.Deletes() && s.Kind == schema.Leaf && !s.IsKey {
 		return src.Leaf(s, "", 0) // its name is enough to find it
 	}
@@ -174,6 +178,9 @@ func (d *xmlDecoder) value(s *schema.Node, op data.Op, taggedDefault bool, src *
 	if !slices.Contains(s.Defaults, n.Value()) {
 		err := data.Errorf(data.InvalidValue, "%s is tagged as a default, but that is not its default value", s.Name)
 		d.report(src.Offset, err, n.Step()).BadElement = s.Name
+	}
+	if op == data.OpCreate {
+		return n.AsDefault().WithOp(op, nil)
 	}
 	return n.WithOp(data.OpRemove, nil)
 }

@@ -80,7 +80,7 @@ func (a *applier) node(old, edit *Node, op Op) *Node {
 	case op == OpDelete && old == nil:
 		a.fail(edit, DataMissing, "cannot delete %s: it does not exist; remove accepts that", edit.Step().Describe())
 		return nil
-	case op.Deletes():
+	case op.Deletes(), op == OpCreate && edit.IsDefault(): // RFC 6243 4.5.2: creating a default stores nothing
 		return nil
 	case op == OpNone && old == nil && !s.IsImplicit() && s.Kind != schema.Leaf:
 		a.fail(edit, DataMissing, "%s does not exist, and default-operation none does not create it", edit.Step().Describe())

@@ -61,7 +61,7 @@ func ReadAuthorized(path string) (keys Set, skipped []error, err error) {
 	if bytes.Contains(content, []byte("PRIVATE KEY-----")) {
 		return nil, nil, fmt.Errorf("%s is a private key; give its public half, usually %[1]s.pub", path)
 	}
-	for i, line := range strings.Split(string(content), "\n") {
+	for i, line := range strings.Split(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(content)), "\n") {
 		if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
 			continue
 		}

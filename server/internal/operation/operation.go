@@ -126,7 +126,7 @@ func (c Call) datastore(parameter string) (ds store.Datastore, inline *data.Node
 	name := choice.Schema.Name
 	switch name {
 	case "config":
-		inline, err = c.decode(choice, false)
+		inline, err = c.decode(choice, codec.Options{})
 		return ds, inline, err
 	case "datastore":
 		name = choice.Value()
@@ -135,7 +135,8 @@ func (c Call) datastore(parameter string) (ds store.Datastore, inline *data.Node
 	return ds, nil, err
 }
 
-func (c Call) decode(config *data.Node, edit bool) (*data.Node, error) {
-	root, faults := codec.DecodeAny(c.schema(), config.Any(), codec.Options{Edit: edit, Lenient: true})
+func (c Call) decode(config *data.Node, options codec.Options) (*data.Node, error) {
+	options.Lenient = true
+	root, faults := codec.DecodeAny(c.schema(), config.Any(), options)
 	return root, faults.Err()
 }

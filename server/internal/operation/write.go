@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/yospf/yospf/internal/store"
+	"github.com/yospf/yospf/internal/yang/codec"
 	"github.com/yospf/yospf/internal/yang/data"
 )
 
@@ -26,7 +27,7 @@ func (c Call) edit() error {
 		ContinueOnError: c.value("error-option") == "continue-on-error",
 	}
 	request.DefaultOp, _ = data.ParseOp(cmp.Or(c.value("default-operation"), "merge"))
-	if request.Config, err = c.decode(config, true); err != nil {
+	if request.Config, err = c.decode(config, codec.Options{Edit: true, DefaultOp: request.DefaultOp}); err != nil {
 		return err
 	}
 	_, err = c.Session.Edit(request)

@@ -1,6 +1,7 @@
 package restconf
 
 import (
+	"encoding/json"
 	"errors"
 	"io"
 	"net/http"
@@ -127,10 +128,15 @@ func (d *document) decodeContent(options codec.Options) (*data.Node, error) {
 		start += strings.IndexByte(value[start:], '[') + 1
 		value, closed = strings.CutSuffix(trimEnd(value), "]")
 	}
-	if !closed {
-		return nil, message.ProtocolErrorf(data.MalformedMessage, "malformed JSON: the body must end by closing %s", d.name)
+	var n *data.Node
+	var err error = message.ProtocolErrorf(data.MalformedMessage, "malformed JSON: the body must end by closing %s", d.name)
+	if closed {
+		n, err = d.decodeJSON(start, len(value), options)
 	}
-	return d.decodeJSON(start, len(value), options)
+	if err != nil && data.AsErrors(err)[0].Tag == data.MalformedMessage && json.Valid([]byte(d.text)) && !json.Valid([]byte(value[start:])) {
+		return nil, badRequest("the body must hold exactly one %s, and nothing else; PATCH its parent to change several", d.name)
+	}
+	return n, err
 }
 
 func trimEnd(text string) string { return strings.TrimRight(text, " \t\r\n") }

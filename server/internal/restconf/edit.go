@@ -103,7 +103,9 @@ func (x *exchange) edit(target resource, n *data.Node) (existed bool, err error)
 		if s := n.Schema; op == data.OpMerge && !existed && !s.IsImplicit() && (s.Kind != schema.Leaf || len(s.Defaults) == 0) {
 			return absent(path)
 		}
-		return x.checkPreconditions(target.version(v), existed, true)
+		// A POST is addressed to the parent, and it is the parent that "If-Match: *" asks about.
+		addressed := existed || op == data.OpCreate && x.has("If-Match")
+		return x.checkPreconditions(target.version(v), addressed, true)
 	}
 	request := store.EditRequest{
 		Operation: "edit-config", Target: target.configuration(), Precondition: precondition,
@@ -123,11 +125,7 @@ func (x *exchange) edit(target resource, n *data.Node) (existed bool, err error)
 		return existed, nil
 	}
 	// Ancestors are not created along the way, so that a mistyped key is noticed.
-	if fault := data.AsErrors(err)[0]; fault.Tag == data.DataMissing && fault.AppTag == "" &&
-		len(fault.Path) > 0 && len(fault.Path) < len(path) && path.HasPrefix(fault.Path) {
-		return false, absent(fault.Path)
-	}
-	return false, err
+	return false, absentOn(path[:max(len(path)-1, 0)], err)
 }
 
 func (x *exchange) requireBody(parameters ...string) (*document, error) {

@@ -34,6 +34,14 @@ func absent(path data.Path) error {
 	return statusError{http.StatusNotFound, fault.At(path, nil)}
 }
 
+// absentOn returns err, or absent if err says that a node on the path is missing.
+func absentOn(path data.Path, err error) error {
+	if fault := data.AsErrors(err)[0]; fault.Tag == data.DataMissing && fault.AppTag == "" && len(fault.Path) > 0 && path.HasPrefix(fault.Path) {
+		return absent(fault.Path)
+	}
+	return err
+}
+
 func badRequest(format string, args ...any) error {
 	return message.ProtocolErrorf(data.InvalidValue, format, args...)
 }

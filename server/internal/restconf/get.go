@@ -74,8 +74,8 @@ func (x *exchange) getRequest(target resource) (store.GetRequest, error) {
 	if _, request.WithOrigin = x.query["with-origin"]; x.query["with-origin"] != "" {
 		return request, badRequest("with-origin takes no value")
 	}
-	// RFC 8040 3.5.4: a leaf that is asked for by name shows its default.
-	if target.datastore == store.RunningAndState && nodeAt(x.schema, target.path).HasValue() && request.Defaults != store.ReportAllTagged {
+	// RFC 8040 3.5.4, and RFC 8527 3.2 for each datastore: a leaf that is asked for by name shows its default.
+	if target.datastore != store.Operational && nodeAt(x.schema, target.path).HasValue() && request.Defaults != store.ReportAllTagged {
 		request.Defaults = store.ReportAll
 	}
 	if fields, given := x.query["fields"]; given {

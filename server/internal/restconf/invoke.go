@@ -50,7 +50,7 @@ func (x *exchange) invoke(path data.Path, rpc *schema.Node) error {
 	}
 	result, err := operation.Call{Session: x.session, Path: path, Input: input}.Run(x.r.Context())
 	if err != nil {
-		return err
+		return absentOn(path, err)
 	}
 	if result.IsOK() {
 		x.respond(http.StatusNoContent, "")
