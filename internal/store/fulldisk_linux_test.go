@@ -25,20 +25,8 @@ func TestFullDisk(t *testing.T) {
 	}
 	defer limit(original.Cur)
 
-	f := open(t, Options{Dir: dir})
-	limit(1 << 20)
-	n := 0
-	var err error
-	for ; err == nil && n < 100; n++ {
-		err = f.admin.edit(Running, top(generation(n+1)))
-	}
-	contains(t, refused(t, err, data.ResourceDenied).Message, "nothing has changed")
-	equal(t, f.generation(), n-1)
-	equal(t, data.Equal(f.device.applied, f.admin.get(GetRequest{})), true)
-	equal(t, f.Stats().WriteFailed, true)
-	limit(original.Cur)
-	f = f.restart(dir)
-	equal(t, f.generation(), n-1)
+	f := fillDisk(t, dir, func() { limit(1 << 20) }, func() { limit(original.Cur) })
+	n := f.generation() + 1
 
 	// A confirmed commit is undone even when that cannot be written down.
 	for _, writeAgain := range []bool{false, true} {
@@ -55,4 +43,23 @@ func TestFullDisk(t *testing.T) {
 		f = f.restart(dir)
 		equal(t, f.generation(), n-1)
 	}
+}
+
+// fillDisk commits until there is no room, and returns the store as restarted with room again.
+func fillDisk(t *testing.T, dir string, shrink, grow func()) *fixture {
+	f := open(t, Options{Dir: dir})
+	shrink()
+	n := 0
+	var err error
+	for ; err == nil && n < 100; n++ {
+		err = f.admin.edit(Running, top(generation(n+1)))
+	}
+	contains(t, refused(t, err, data.ResourceDenied).Message, "nothing has changed")
+	equal(t, f.generation(), n-1)
+	equal(t, data.Equal(f.device.applied, f.admin.get(GetRequest{})), true)
+	equal(t, f.Stats().WriteFailed, true)
+	grow()
+	f = f.restart(dir)
+	equal(t, f.generation(), n-1)
+	return f
 }
