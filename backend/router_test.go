@@ -155,7 +155,13 @@ func TestInterfacesAndKeysShowTheirRealState(t *testing.T) {
 	r1, r2 := pair(t)
 	const list = "/ietf-interfaces:interfaces/interface"
 	r2.Edit(`<interfaces ` + ietf + `interfaces"><interface><name>e2</name><enabled>false</enabled></interface></interfaces>`)
-	r1.Edit(`<interfaces ` + ietf + `interfaces"><interface><name>e3</name><type xmlns:t="urn:ietf:params:xml:ns:yang:iana-if-type">t:other</type></interface></interfaces>`)
+	r1.Edit(`<interfaces ` + ietf + `interfaces"><interface><name>e3</name><type xmlns:t="urn:ietf:params:xml:ns:yang:iana-if-type">t:other</type>
+		<ipv4 ` + ietf + `ip"><address><ip>10.0.3.1</ip><prefix-length>24</prefix-length></address></ipv4></interface></interfaces>`)
+	// RFC 8342 5.3.2: what is not applied is not in <operational>.
+	r1.Await(list+"[ietf-ip:ipv4 or enabled]/name", "e1", "e2", "lo")
+	r1.Edit(`<interfaces ` + ietf + `interfaces"><interface><name>e2</name><ipv6 ` + ietf + `ip"><enabled>false</enabled>
+		<address><ip>2001:db8:2::1</ip><prefix-length>64</prefix-length></address></ipv6></interface></interfaces>`)
+	r1.Await(list + "[name='e2']/ietf-ip:ipv6/address[prefix-length=64][not(origin)]/ip")
 	r1.Await(list+"/oper-status", "up", "down", "not-present", "up")
 	r1.Await(list+"[yospf-status:fault]/name", "e3")
 	r1.Await(list+"[statistics/in-octets > 0 and statistics/out-octets > 0]/name", "e1", "e2")

@@ -35,6 +35,8 @@ type fleet struct {
 }
 
 func (f *fleet) Attach(events store.Events)           { f.events = events }
+func (f *fleet) Applied(config *data.Node) *data.Node { return config }
+
 func (f *fleet) Tracking(*schema.Node) store.Tracking { return store.TrackLeaves }
 
 func (f *fleet) Prepare(_, _ *data.Node, _ []data.Change) (func(), error) { return func() {}, nil }

@@ -22,7 +22,7 @@ const (
 )
 
 // neverPushed is what docs/orchestrators.md says that on-change updates leave out.
-var neverPushed = []string{"age", "hello-timer", "wait-timer", "dead-timer", "statistics", "spf-log", "lsa-log", "routes", "fault"}
+var neverPushed = []string{"age", "hello-timer", "wait-timer", "dead-timer", "statistics", "spf-log", "lsa-log", "routes", "fault", "label-blocks", "sid-db"}
 
 func withoutNeverPushed(n *data.Node) *data.Node {
 	s := n.Schema
@@ -87,6 +87,17 @@ func TestPushedPatchesEndEqualToGetData(t *testing.T) {
 	enable("eth1", true)
 	enable("eth2", true)
 	settle("20")
+
+	// A commit does not read LSAs and routes again, so the engine must name all that these change.
+	const area = `<areas><area><area-id>0.0.0.1</area-id>%s</area></areas>`
+	abr.Edit(nctest.InOSPF(2, fmt.Sprintf(area, `<ranges><range><prefix>10.1.0.0/16</prefix></range></ranges>`)+`<spf-control><paths>1</paths></spf-control>`))
+	settle("20")
+	abr.Edit(nctest.InOSPF(2, fmt.Sprintf(area, `<area-type>stub-area</area-type>`)))
+	settle()
+	abr.Edit(nctest.InOSPF(2, `<explicit-router-id>192.0.2.33</explicit-router-id>`))
+	settle()
+	abr.Edit(nctest.InOSPF(2, `<enabled>false</enabled>`))
+	settle()
 
 	for _, f := range followers {
 		for _, part := range []string{"/neighbor=", "/area-scope-lsa=", "/local-rib/route="} {

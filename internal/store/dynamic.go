@@ -7,6 +7,7 @@ import (
 
 	"github.com/yospf/yospf/internal/store/build"
 	"github.com/yospf/yospf/internal/store/filter"
+	"github.com/yospf/yospf/internal/store/patch"
 	"github.com/yospf/yospf/internal/yang/data"
 )
 
@@ -101,7 +102,7 @@ func (st *Store) changeTerms(sub *subscription, t *terms) {
 	case periodic:
 		sub.due = t.nextPeriod(time.Now())
 	case onChange:
-		sub.dirty.add(nil)
+		sub.dirty.add(patch.Dirty{})
 	}
 	st.subscriptionsChanged()
 }

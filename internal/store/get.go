@@ -79,7 +79,7 @@ func (st *Store) contents(snap *snapshot, request GetRequest) *data.Node {
 	}
 	switch request.Datastore {
 	case Operational:
-		root = data.Overlay(root.WithOrigin(data.OriginIntended), st.state(snap))
+		root = data.Overlay(st.backend.Applied(root).WithOrigin(data.OriginIntended), st.state(snap))
 	case RunningAndState:
 		state, _ := (*filter.Filter)(nil).Apply(st.state(snap), filter.Shape{NoConfig: true}) // only XPath can fail
 		root = data.Overlay(root, state)

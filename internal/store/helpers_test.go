@@ -74,6 +74,8 @@ func (d *device) State(*data.Node) *data.Node {
 	return d.state
 }
 
+func (d *device) Applied(config *data.Node) *data.Node { return config }
+
 func (d *device) setState(root *data.Node, changed ...data.Path) {
 	d.mu.Lock()
 	d.state = root

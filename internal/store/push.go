@@ -70,27 +70,33 @@ func (st *Store) update(sub *subscription, name string, incomplete bool, content
 	return &Notification{Time: time.Now(), Tree: data.New(st.schema.Root, n)}
 }
 
-// selection returns what an on-change subscription selects now.
-func (s *Session) selection(t *terms) (*data.Node, error) {
+// selection returns what an on-change subscription selects now. After the
+// first time, it may count on nothing having changed but what is dirty.
+func (s *Session) selection(t *terms, mirror *patch.Mirror, dirty []patch.Dirty) (*data.Node, error) {
 	st := s.store
 	snap := st.current.Load()
 	root := s.rights(snap).Readable(st.contents(snap, GetRequest{Datastore: t.datastore}))
 	if t.datastore == Operational {
 		root = root.Map(st.withoutVolatile)
 	}
+	if mirror != nil && t.filter.JudgesAlone(st.isWhole) {
+		root = mirror.Narrow(root, dirty)
+	}
 	return t.filter.Apply(root, filter.Shape{})
+}
+
+func (st *Store) isWhole(list *schema.Node) bool {
+	return !list.Config && st.backend.Tracking(list) == TrackWhole
 }
 
 // takeBaseline starts the mirror afresh and returns its contents. sub.onChange is locked.
 func (s *Session) takeBaseline(sub *subscription, t *terms) *data.Node {
 	st, state := s.store, &sub.onChange
-	root, err := s.selection(t)
+	root, err := s.selection(t, nil, nil)
 	if state.held, state.incomplete = nil, err != nil; err != nil {
 		root = data.New(st.schema.Root)
 	}
-	state.mirror, root = patch.NewMirror(root, func(list *schema.Node) bool {
-		return !list.Config && st.backend.Tracking(list) == TrackWhole
-	})
+	state.mirror, root = patch.NewMirror(root, st.isWhole)
 	return root
 }
 
@@ -106,12 +112,12 @@ func (s *Session) synchronize(sub *subscription, t *terms) *Notification {
 
 // pushChanges looks at the dirty paths at once, even while dampening holds the
 // result back, so that a change that is undone again still shows (RFC 8641 3.3).
-func (s *Session) pushChanges(sub *subscription, t *terms, dirty []data.Path) *Notification {
+func (s *Session) pushChanges(sub *subscription, t *terms, dirty []patch.Dirty) *Notification {
 	st, state := s.store, &sub.onChange
 	state.mu.Lock()
 	defer state.mu.Unlock()
 	if len(dirty) > 0 {
-		if root, err := s.selection(t); err != nil {
+		if root, err := s.selection(t, state.mirror, dirty); err != nil {
 			state.incomplete = true
 		} else {
 			state.held = append(state.held, slices.DeleteFunc(state.mirror.Update(root, dirty), func(e patch.Edit) bool {

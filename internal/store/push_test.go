@@ -98,7 +98,7 @@ func TestReceiverThatFallsBehind(t *testing.T) {
 
 // The cost of a change is counted in entries read, which time would only blur.
 func TestOneChangeReadsFewEntries(t *testing.T) {
-	f := open(t, Options{})
+	f := open(t, Options{Seed: config(top("<limit>1</limit>"))})
 	list, reads, changed := modules().Root.MustFind("top/record"), 0, "old"
 	entry := func(id string) *data.Node {
 		reads++
@@ -122,6 +122,17 @@ func TestOneChangeReadsFewEntries(t *testing.T) {
 	if reads > 50 {
 		t.Errorf("read %d entries", reads)
 	}
+
+	// Neither a filter that few entries match, nor an edit beside the list, makes it read the rest.
+	all, few := f.follow("a", "operational", "/top", ""), f.follow("a", "operational", "/top/record[body='new']", "")
+	reads, changed = 0, "newer"
+	publish(path("/top/record[id='2500']"))
+	f.admin.set("<mode>manual</mode>")
+	equal(t, all.catchUp(), "replace /top/record=2500, replace /top/mode, create /top/speed")
+	equal(t, few.catchUp(), "delete /top")
+	if reads > 100 {
+		t.Errorf("read %d entries", reads)
+	}
 }
 
 func randomEdit(t *rapid.T) string {
@@ -137,7 +148,8 @@ func randomEdit(t *rapid.T) string {
 
 func TestPatchesKeepReceiversEqual(t *testing.T) {
 	filters := []string{"/top", "/top/item[size='1']", "/top/item[name='a']/status | /top/step", "/top/record[body='1']",
-		"/top/item[size='2']/detail | /top/item/status", "//item[status/up = 'true'] | //record[id > 0]"}
+		"/top/item[size='2']/detail | /top/item/status", "//item[status/up = 'true'] | //record[id > 0]",
+		"/top/item[status/hop/via='1']", "/top/item[status/peer='2']/size", "/top[record/body='1']/item", "/top[mode='manual']/record | /top/record[id=1]"}
 	rapid.Check(t, func(t *rapid.T) {
 		f := open(t, Options{Limits: Limits{QueuedNotifications: rapid.SampledFrom([]int{2, 100}).Draw(t, "queue")}})
 		datastore := rapid.SampledFrom([]Datastore{Running, Operational, Operational}).Draw(t, "datastore")

@@ -34,6 +34,9 @@ type Backend interface {
 	// State returns a lazy root to lay over the configuration. It is called
 	// concurrently, and must be cheap until the tree is read.
 	State(config *data.Node) *data.Node
+	// Applied returns a lazy view of a configuration without what is not in use,
+	// for lack of the resource that it configures (RFC 8342 5.3.2).
+	Applied(config *data.Node) *data.Node
 	// Invoke performs an RPC, or an action of the node at path. The input is
 	// valid, and its Schema.Parent is the operation. The output may be nil.
 	Invoke(ctx context.Context, path data.Path, input *data.Node) (output *data.Node, err error)
@@ -62,6 +65,7 @@ const (
 	// TrackNever leaves the node out, as befits ages and timers. Counters and timeticks always are.
 	TrackNever
 	// TrackWhole is for a long list: a changed entry is sent whole, so only its digest is remembered.
+	// The backend names every entry that changes, even as the result of a commit.
 	TrackWhole
 )
 
@@ -241,6 +245,7 @@ type noBackend struct{}
 func (noBackend) Attach(Events)                                            {}
 func (noBackend) Prepare(_, _ *data.Node, _ []data.Change) (func(), error) { return func() {}, nil }
 func (noBackend) State(*data.Node) *data.Node                              { return nil }
+func (noBackend) Applied(config *data.Node) *data.Node                     { return config }
 func (noBackend) Tracking(*schema.Node) Tracking                           { return TrackLeaves }
 
 func (noBackend) Invoke(_ context.Context, _ data.Path, input *data.Node) (*data.Node, error) {

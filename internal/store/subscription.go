@@ -9,6 +9,7 @@ import (
 	"github.com/yospf/yospf/internal/store/build"
 	"github.com/yospf/yospf/internal/store/filter"
 	"github.com/yospf/yospf/internal/store/nacm"
+	"github.com/yospf/yospf/internal/store/patch"
 	"github.com/yospf/yospf/internal/yang/data"
 )
 
@@ -104,7 +105,7 @@ func (st *Store) resume(sub *subscription) {
 	sub.suspended = false
 	st.tell(sub, "subscription-resumed")
 	if sub.terms.trigger == onChange {
-		sub.dirty.add(nil) // RFC 8641 3.11.1: one patch for all that was missed
+		sub.dirty.add(patch.Dirty{}) // RFC 8641 3.11.1: one patch for all that was missed
 	}
 	st.subscriptionsChanged()
 }
@@ -120,7 +121,7 @@ func (st *Store) tell(sub *subscription, name string, fields ...build.Field) {
 func (st *Store) subscriptionsChanged() {
 	if s := st.schema.Root.Find(subscriptionsPath); s != nil {
 		for _, sub := range st.hub.subscriptions {
-			sub.mark(Operational, data.Path{{Schema: s}})
+			sub.mark(Operational, patch.Dirty{Path: data.Path{{Schema: s}}})
 		}
 	}
 }

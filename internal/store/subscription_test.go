@@ -96,6 +96,11 @@ func TestSubscriptionErrors(t *testing.T) {
 			contains(t, info.String(), "<establish-subscription-datastore-error-info xmlns=", "<period-hint>10</period-hint>")
 		}
 	}
+	for _, selection := range []string{"<datastore-xpath-filter>/top/record/age | /top/item/status/packets</datastore-xpath-filter>",
+		"<datastore-subtree-filter>" + top("<record><id>1</id><age/></record>") + "</datastore-subtree-filter>"} {
+		_, err := f.admin.call("establish-subscription", "<datastore>ds:operational</datastore><on-change/>"+selection)
+		equal(t, refused(t, err, data.OperationNotSupported).AppTag, yangPush+"on-change-unsupported")
+	}
 	id := f.admin.establish("<stream>NETCONF</stream>")
 	_ = refused(t, errorOf(f.admin.call("establish-subscription", "<stream>NETCONF</stream>")), data.ResourceDenied)
 	other := f.login("admin")

@@ -140,6 +140,10 @@ func (st *Store) resolveFilter(t *terms, config *data.Node) (err error) {
 	if err = cmp.Or(err, t.filter.Err()); err != nil {
 		return subscriptionError(data.InvalidValue, subscribed+"filter-unsupported", "%s", data.AsErrors(err)[0].Message)
 	}
+	if t.follows(Operational) && t.filter.SelectsOnly(st.isVolatile) {
+		return subscriptionError(data.OperationNotSupported, yangPush+"on-change-unsupported",
+			"the filter selects only nodes that on-change updates never carry, such as counters and timers; subscribe to them with periodic")
+	}
 	return nil
 }
 

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"github.com/yospf/yospf/internal/store/patch"
 	"github.com/yospf/yospf/internal/yang/data"
 )
 
@@ -11,35 +12,39 @@ import (
 
 // dirtySet is a set of paths, in the order in which they were added.
 type dirtySet struct {
-	paths []data.Path
+	paths []patch.Dirty
 	seen  map[string]bool
 }
 
-func (d *dirtySet) add(path data.Path) {
+func (d *dirtySet) add(dirty patch.Dirty) {
 	if d.seen[""] {
 		return // the root covers everything
 	}
 	var key []byte
-	for _, step := range path {
+	for _, step := range dirty.Path {
 		key = binary.AppendUvarint(binary.AppendUvarint(key, uint64(step.Schema.ID)), uint64(len(step.Key)))
 		key = append(key, step.Key...)
 	}
-	if d.seen == nil || len(path) == 0 {
+	if dirty.Shallow {
+		key = append(key, 0)
+	}
+	if d.seen == nil || len(key) == 0 {
 		*d = dirtySet{seen: map[string]bool{}}
 	}
 	if !d.seen[string(key)] {
 		d.seen[string(key)] = true
-		d.paths = append(d.paths, slices.Clone(path))
+		dirty.Path = slices.Clone(dirty.Path)
+		d.paths = append(d.paths, dirty)
 	}
 }
 
 // mark is called with the hub's lock held.
-func (sub *subscription) mark(d Datastore, path data.Path) {
+func (sub *subscription) mark(d Datastore, dirty patch.Dirty) {
 	if !sub.terms.follows(d) || sub.suspended {
 		return
 	}
-	if reach, affected := sub.terms.filter.Reach(path); affected {
-		sub.dirty.add(reach)
+	if reach, affected := sub.terms.filter.Reach(dirty.Path); affected {
+		sub.dirty.add(patch.Dirty{Path: reach, Shallow: dirty.Shallow && len(reach) == len(dirty.Path)})
 		sub.session.inbox.signal()
 	}
 }
@@ -50,11 +55,15 @@ func (st *Store) Watched() bool { return st.hub.watching.Load() > 0 }
 // StateChanged implements Events.
 func (st *Store) StateChanged(paths ...data.Path) {
 	if st.Watched() {
-		st.changed(Operational, paths)
+		changes := make([]patch.Dirty, len(paths))
+		for i, path := range paths {
+			changes[i].Path = path
+		}
+		st.changed(Operational, changes)
 	}
 }
 
-func (st *Store) changed(d Datastore, paths []data.Path) {
+func (st *Store) changed(d Datastore, changes []patch.Dirty) {
 	st.hub.mu.Lock()
 	defer st.hub.mu.Unlock()
 	for _, sub := range st.hub.subscriptions {
@@ -62,14 +71,14 @@ func (st *Store) changed(d Datastore, paths []data.Path) {
 			continue
 		}
 		behind := len(sub.dirty.paths) > 0
-		for _, path := range paths {
-			sub.mark(d, path)
+		for _, dirty := range changes {
+			sub.mark(d, dirty)
 			switch {
 			case len(sub.dirty.paths) <= st.limits.QueuedNotifications:
 			case behind:
 				st.suspend(sub)
 			default: // one great change is not the receiver's fault
-				sub.dirty.add(nil)
+				sub.dirty.add(patch.Dirty{})
 			}
 		}
 	}
@@ -90,21 +99,21 @@ func (st *Store) snapshotChanged(old, next *snapshot) {
 		if !st.followed(d) {
 			continue
 		}
-		var paths []data.Path
+		var changes []patch.Dirty
 		for _, change := range data.Diff(old.config(d), next.config(d)) {
-			path := change.Path
-			if d == Operational && !path.Last().Entry && len(path) > 1 {
+			changes = append(changes, patch.Dirty{Path: change.Path})
+			if path := change.Path; d == Operational && !path.Last().Entry && len(path) > 1 {
 				// Through when and choice, a node decides which defaults around it are in use.
 				for path = path[:len(path)-1]; len(path) > 1 && !path.Last().Entry; {
 					path = path[:len(path)-1]
 				}
+				changes = append(changes, patch.Dirty{Path: path, Shallow: true})
 			}
-			paths = append(paths, path)
 		}
 		if old.policy != next.policy {
-			paths = []data.Path{nil} // RFC 8641 3.9: what is now hidden is reported as deleted
+			changes = []patch.Dirty{{}} // RFC 8641 3.9: what is now hidden is reported as deleted
 		}
-		st.changed(d, paths)
+		st.changed(d, changes)
 	}
 	if old.locks != next.locks {
 		st.ownStateChanged(monitoringPath)

@@ -157,3 +157,43 @@ func ipState(container string, family network.Family, link *network.Link, config
 	}
 	return system(config == nil, build.Inner(container, fields...))
 }
+
+// Applied implements store.Backend.
+func (r *Router) Applied(config *data.Node) *data.Node {
+	interfaces := config.Get("ietf-interfaces:interfaces")
+	if interfaces == nil {
+		return config
+	}
+	return config.Map(func(top *data.Node) *data.Node {
+		if top.Schema != interfaces.Schema {
+			return top
+		}
+		return top.Map(func(list *data.Node) *data.Node { return list.Map(r.appliedInterface) })
+	})
+}
+
+// appliedInterface leaves out the addresses that the link lacks. Of an absent
+// link it keeps what the model demands of an entry, which is there to say so.
+func (r *Router) appliedInterface(config *data.Node) *data.Node {
+	return config.View(func() []*data.Node {
+		link := r.driver.Link(config.Key())
+		if link == nil {
+			return []*data.Node{config.Get("name"), config.Get("type")}
+		}
+		inUse := func(address *data.Node) *data.Node {
+			ip, _ := netip.ParseAddr(address.Key())
+			if slices.ContainsFunc(link.Addresses, func(p netip.Prefix) bool { return p.Addr() == ip }) {
+				return address
+			}
+			return nil
+		}
+		return config.Map(func(family *data.Node) *data.Node {
+			return family.Map(func(n *data.Node) *data.Node {
+				if n.Schema.Module.Name == "ietf-ip" && n.Schema.Name == "address" {
+					return n.Map(inUse)
+				}
+				return n
+			})
+		}).Children()
+	})
+}

@@ -33,7 +33,7 @@ type selector struct {
 	children []*selector
 }
 
-// test holds if a leaf, or some entry of a leaf-list, has the value.
+// test holds if some instance of a leaf or leaf-list, at any depth, has the value.
 type test struct {
 	leaf  *schema.Node
 	value string
@@ -104,37 +104,6 @@ func (f *Filter) Matches(root *data.Node) bool {
 	return err == nil && !selected.IsEmpty()
 }
 
-// Reach says where the filter's result can differ after a change at or under
-// path: at or under the returned prefix of it, or nowhere.
-func (f *Filter) Reach(path data.Path) (reach data.Path, affected bool) {
-	switch {
-	case f == nil:
-		return path, true
-	case f.expression != nil:
-		return nil, true
-	}
-	selectors := []*selector{f.root}
-	for depth, step := range path {
-		var next []*selector
-		for _, s := range selectors {
-			if slices.ContainsFunc(s.tests, func(t test) bool { return t.leaf == step.Schema }) {
-				return path[:depth], true
-			}
-			affected = affected || s.whole
-			for _, c := range s.children {
-				if c.schema != step.Schema {
-					continue
-				}
-				if key, keyed := c.key(); !keyed || !step.Entry || key == step.Key {
-					next = append(next, c)
-				}
-			}
-		}
-		selectors = next
-	}
-	return path, affected || len(selectors) > 0
-}
-
 // key returns the key of the one list entry that the selector can match, if its tests fix one.
 func (s *selector) key() (string, bool) {
 	values := make([]string, len(s.schema.Keys))
@@ -164,19 +133,31 @@ func (s *selector) comparisons(inScan bool) (count float64) {
 }
 
 func (s *selector) matches(n *data.Node) bool {
-	for _, t := range s.tests {
-		leaf := n
-		if t.leaf != n.Schema {
-			leaf = n.Child(t.leaf)
+	return !slices.ContainsFunc(s.tests, func(t test) bool { return !t.holds(n) })
+}
+
+// holds looks for the value at or below n.
+func (t test) holds(n *data.Node) bool {
+	switch {
+	case n == nil:
+		return false
+	case n.Schema == t.leaf && n.IsCollection():
+		return n.Entry(t.value) != nil
+	case n.Schema == t.leaf:
+		return n.Value() == t.value
+	case n.IsCollection():
+		for e := range n.Entries() {
+			if t.holds(e) {
+				return true
+			}
 		}
-		if leaf.IsCollection() {
-			leaf = leaf.Entry(t.value)
-		}
-		if leaf == nil || leaf.Value() != t.value {
-			return false
-		}
+		return false
 	}
-	return true
+	next := t.leaf
+	for next.DataParent != n.Schema {
+		next = next.DataParent
+	}
+	return t.holds(n.Child(next))
 }
 
 // instance returns what the selectors select from n, which is no collection, or nil.

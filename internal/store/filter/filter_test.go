@@ -76,7 +76,8 @@ func TestOnlySearchesAreLimited(t *testing.T) {
 func FuzzPlainPaths(f *testing.F) {
 	s, root := users(f)
 	for _, seed := range []string{"/top", "/c:top/users/user[name='fred']", `/top/users/user[type="admin"]/company-info/id | /top/users/user[name='root']/type`,
-		"/top/users/user/company-info[dept='2'][id='3']", "/top/users/user/company-info[dept='02']", "/top/users/user[name='']", "/top |", "/top/x:users"} {
+		"/top/users/user/company-info[dept='2'][id='3']", "/top/users/user/company-info[dept='02']", "/top/users/user[name='']", "/top |",
+		"/top/users/user[company-info/c:dept = 2]/type", "/top[users/user/company-info/id=3]", "/top[users/user/type='none']", "/top/users/user[company-info/id=03]", "/top/x:users"} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {

@@ -27,12 +27,12 @@ const namePattern = `(?:([A-Za-z_][\w.-]*):)?([A-Za-z_][\w.-]*)`
 var (
 	stepSyntax      = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^/` + namePattern + `\s*`) })
 	predicateSyntax = sync.OnceValue(func() *regexp.Regexp {
-		return regexp.MustCompile(`^\[\s*` + namePattern + `\s*=\s*(?:'([^']*)'|"([^"]*)")\s*\]\s*`)
+		return regexp.MustCompile(`^\[\s*([\w.:/-]+)\s*=\s*(?:'([^']*)'|"([^"]*)"|([0-9]{1,15}))\s*\]\s*`)
 	})
 )
 
 // plainPaths returns selectors for an expression of the usual form,
-// /a/b[leaf='value']/c | ..., or else nil. Unlike an evaluation, selectors
+// /a/b[leaf='value'][c/leaf=1]/d | ..., or else nil. Unlike an evaluation, selectors
 // stream their result, and know which changes cannot affect it.
 func plainPaths(s *schema.Schema, text string, prefixes schema.Prefixes) *selector {
 	root := &selector{}
@@ -51,11 +51,12 @@ func plainPaths(s *schema.Schema, text string, prefixes schema.Prefixes) *select
 			return nil
 		}
 		if predicate := predicateSyntax().FindStringSubmatch(text); predicate != nil {
-			leaf := onlyChild(parent, predicate[1], predicate[2], prefixes)
-			if leaf == nil || !leaf.HasValue() {
+			leaf := descendant(parent, predicate[1], prefixes)
+			// Other types compare with a number by converting to it, so that "01" equals 1.
+			if leaf == nil || !leaf.HasValue() || predicate[4] != "" && leaf.Type.Base > schema.Uint64 {
 				return nil
 			}
-			literal := predicate[3] + predicate[4]
+			literal := predicate[2] + predicate[3] + predicate[4]
 			value, member, fault := leaf.Type.Parse(literal, prefixes, schema.AnyKind)
 			if fault != nil || value != literal && leaf.Type.Members()[member].Base != schema.Identityref {
 				return nil
@@ -71,6 +72,17 @@ func plainPaths(s *schema.Schema, text string, prefixes schema.Prefixes) *select
 		}
 		at, parent, text = root, s.Root, schema.TrimSpace(text[1:])
 	}
+}
+
+// descendant follows a relative path of names, or returns nil.
+func descendant(n *schema.Node, path string, prefixes schema.Prefixes) *schema.Node {
+	for step := range strings.SplitSeq(path, "/") {
+		prefix, name := schema.SplitName(step)
+		if n = onlyChild(n, prefix, name, prefixes); n == nil {
+			return nil
+		}
+	}
+	return n
 }
 
 // onlyChild returns the child that a name test matches, or nil if there are none or several.

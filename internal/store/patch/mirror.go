@@ -28,20 +28,24 @@ var (
 func NewMirror(root *data.Node, whole func(list *schema.Node) bool) (*Mirror, *data.Node) {
 	m := &Mirror{whole: whole}
 	root = m.freeze(root)
-	m.tree = m.pack(root)
+	m.tree = m.pack(root, nil)
 	return m, root
 }
 
 // Update returns the edits that bring the receiver to root, given that nothing
-// has changed but at or under the paths.
-func (m *Mirror) Update(root *data.Node, paths []data.Path) []Edit {
+// has changed but what is dirty.
+func (m *Mirror) Update(root *data.Node, changes []Dirty) []Edit {
 	var d differ
-	for _, dirty := range byOrderedList(paths) {
-		path, old, current := m.locate(root, dirty)
+	for _, dirty := range byOrderedList(changes) {
+		path, old, current := m.locate(root, dirty.Path)
 		if current = m.freeze(current); current.IsEmpty() && len(path) > 0 {
 			current = nil
 		}
-		packed := m.pack(current)
+		var unchanged *data.Node
+		if dirty.Shallow {
+			unchanged = old
+		}
+		packed := m.pack(current, unchanged)
 		d.new = &source{top: current, depth: len(path)}
 		if current.IsCollection() {
 			d.new.depth-- // the step to an entry takes the place of the step to its list
@@ -61,25 +65,26 @@ func (m *Mirror) Update(root *data.Node, paths []data.Path) []Edit {
 
 // byOrderedList replaces many paths into a list that keeps order by the list's
 // own, since each of them would cost as much as the whole list.
-func byOrderedList(paths []data.Path) []data.Path {
+func byOrderedList(changes []Dirty) []Dirty {
 	const many = 8
-	if len(paths) <= many {
-		return paths
+	if len(changes) <= many {
+		return changes
 	}
-	var merged []data.Path
+	var merged []Dirty
 	counts := map[string]int{}
-	for _, path := range paths {
+	for _, dirty := range changes {
+		path := dirty.Path
 		depth := slices.IndexFunc(path, func(s data.Step) bool { return s.Entry && s.Schema.Config && s.Schema.KeepsOrder() })
 		if depth < 0 {
-			merged = append(merged, path)
+			merged = append(merged, dirty)
 			continue
 		}
 		list := path[:depth].Append(data.Step{Schema: path[depth].Schema})
 		name := Target(list)
 		if counts[name]++; counts[name] < many {
-			merged = append(merged, path)
+			merged = append(merged, dirty)
 		} else if counts[name] == many {
-			merged = append(merged, list)
+			merged = append(merged, Dirty{Path: list})
 		}
 	}
 	return merged
@@ -125,13 +130,16 @@ func (m *Mirror) freeze(n *data.Node) *data.Node {
 }
 
 // pack replaces the entries of whole lists in a frozen tree by their digests.
-func (m *Mirror) pack(n *data.Node) *data.Node {
+// Those that unchanged has, a packed version of n, are taken from it unread.
+func (m *Mirror) pack(n, unchanged *data.Node) *data.Node {
 	switch {
+	case n.IsCollection() && unchanged != nil && m.whole(n.Schema):
+		return unchanged
 	case n.IsCollection():
 		var entries []*data.Node
 		changed := m.whole(n.Schema)
 		for e := range n.Entries() {
-			packed := m.pack(e)
+			packed := m.pack(e, unchanged.Entry(e.Key()))
 			entries, changed = append(entries, packed), changed || packed != e
 		}
 		if changed {
@@ -144,7 +152,7 @@ func (m *Mirror) pack(n *data.Node) *data.Node {
 		hashNode(&digest, n)
 		return n.WithChildren(data.NewLeaf(digestLeaf, strconv.FormatUint(digest.Sum64(), 36)))
 	}
-	return withEachChild(n, m.pack)
+	return withEachChild(n, func(c *data.Node) *data.Node { return m.pack(c, unchanged.Child(c.Schema)) })
 }
 
 // withEachChild returns n with f applied to its children, or n itself if that changes none.
