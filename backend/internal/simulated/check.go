@@ -78,9 +78,22 @@ func contained(ours, theirs *lsdb.Snapshot) error {
 			return fmt.Errorf("%s is still being flushed", e.LSA.Key)
 		case !found:
 			return fmt.Errorf("it lacks %s", e.LSA.Key)
-		case packet.CompareInstances(e.Header(ours.Now), other.Header(theirs.Now)) != 0:
+		case !sameInstance(e.Header(ours.Now), other.Header(theirs.Now)):
 			return fmt.Errorf("it has instance %#x of %s, not %#x", uint32(other.LSA.Sequence), e.LSA.Key, uint32(e.LSA.Sequence))
 		}
 	}
 	return nil
+}
+
+// sameInstance allows for the age that a copy gains on its way. Two that lie just over MaxAgeDiff
+// apart looked the same when they were compared (RFC 2328 13.1), and stay so until the refresh.
+func sameInstance(a, b packet.Header) bool {
+	const transit = 30 // seconds
+	if a.Age < b.Age {
+		a, b = b, a
+	}
+	if a.Age < packet.MaxAge {
+		a.Age -= min(a.Age-b.Age, transit)
+	}
+	return packet.CompareInstances(a, b) == 0
 }
