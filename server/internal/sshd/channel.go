@@ -59,11 +59,6 @@ func (c *Channel) finish(outcome error) {
 }
 
 func (s *server) serveConnection(conn *ssh.ServerConn, channels <-chan ssh.NewChannel, requests <-chan *ssh.Request) {
-	var workers sync.WaitGroup
-	defer workers.Wait()
-	// This answers keep-alives, which need a reply but not a positive one.
-	workers.Go(func() { ssh.DiscardRequests(requests) })
-
 	admitted := s.connections.Take(1)
 	patience := closeGrace // only to learn why it is refused
 	if admitted {
@@ -76,7 +71,12 @@ func (s *server) serveConnection(conn *ssh.ServerConn, channels <-chan ssh.NewCh
 			conn.Close()
 		}
 	})
+	// It stops after the workers, which restart it, or it would keep the connection's buffers alive.
 	defer unused.Stop()
+	var workers sync.WaitGroup
+	defer workers.Wait()
+	// This answers keep-alives, which need a reply but not a positive one.
+	workers.Go(func() { ssh.DiscardRequests(requests) })
 	for offer := range channels {
 		switch {
 		case offer.ChannelType() != "session":
