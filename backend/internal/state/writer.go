@@ -115,10 +115,18 @@ type unsigned interface {
 
 func decimal[T unsigned](v T) string { return strconv.FormatUint(uint64(v), 10) }
 
-// number writes a leaf, or entries of a leaf-list.
+// number writes a leaf, or entries of a leaf-list. It leaves out a value that
+// the model's range excludes, as a field of a neighbor's LSA may be.
 func number[T unsigned](w *writer, name string, values ...T) {
+	s := w.child(name)
 	for _, v := range values {
-		w.leaf(name, decimal(v))
+		switch {
+		case s == nil:
+		case s.Type.Range != nil && !s.IsKey:
+			w.checked(name, decimal(v))
+		default:
+			w.add(data.NewLeaf(s, decimal(v)))
+		}
 	}
 }
 
