@@ -274,7 +274,10 @@ func (r *reader) node(s *schema.Node, isCollection bool) *data.Node {
 		return data.NewAny(s, data.Any{JSON: string(r.text())})
 	case tag == tagXML && isAny:
 		scanner := xmltext.NewScanner("<any>" + string(r.text()) + "</any>")
-		scanner.Next()
+		if scanner.Next() != xmltext.Start {
+			r.fail(errMalformed)
+			return nil
+		}
 		return data.NewAny(s, data.Any{XML: scanner.Capture()})
 	case tag == tagInner && !isAny:
 		var buffer [16]*data.Node
