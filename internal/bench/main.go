@@ -88,6 +88,8 @@ func main() {
 	default:
 		*chosen = "validate,netconf,netconfd,lsdb,lab,spf"
 	}
+	// As in a release.
+	_ = os.Setenv("CGO_ENABLED", "0")
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	err := b.run(ctx, *parent, strings.Split(*chosen, ","))
 	stop()
