@@ -79,7 +79,7 @@ func serve(command *cobra.Command, options backend.Options, access server.Config
 	notifyRestart(restart)
 	defer signal.Stop(restart)
 
-	heap.ForRouters()
+	heap.ForRouter()
 	router, err := backend.Open(options)
 	if err != nil {
 		return err

@@ -6,29 +6,43 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
+	"runtime/metrics"
 )
 
 // ForFiles suits a command that reads files of up to size bytes, and then ends.
 func ForFiles(size int64) {
 	// Nearly all that is allocated for a file stays live until its verdict.
-	setPace(400)
-
-	// Page faults would take nearly half of the time, and a huge page saves 511 of
-	// them. The runtime asks for none, but hands out again the addresses that it has
-	// freed. What is never touched takes no memory.
-	const worthwhile, heapPerByte, most = 256 << 10, 12, 1 << 30
+	if !paceIsGiven() {
+		debug.SetGCPercent(400)
+	}
+	// Page faults would take nearly half of the time.
+	const worthwhile, heapPerByte = 256 << 10, 12
 	if size >= worthwhile {
-		adviseHugePages(make([]byte, min(heapPerByte*size, most)))
-		runtime.GC()
+		useHugePages(heapPerByte * uint64(size))
 	}
 }
 
-// ForRouters suits a server, most of whose heap lives long. Go would let garbage
+// ForRouter suits a server, most of whose heap lives long. Go would let garbage
 // grow as large as that, so that reading a database doubled the router's memory.
-func ForRouters() { setPace(50) }
-
-func setPace(percent int) {
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(percent)
+func ForRouter() {
+	if !paceIsGiven() {
+		followLiveHeap(0)
 	}
 }
+
+// followLiveHeap sets the pace, and does so again after every collection.
+func followLiveHeap(int) {
+	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(live)
+	debug.SetGCPercent(routerPace(live[0].Value.Uint64()))
+	runtime.AddCleanup(new(*byte), followLiveHeap, 0)
+}
+
+// routerPace allows 32 MiB of garbage, so that a small heap is not collected all
+// the time; but at least a third of what is live, so that the work stays linear.
+func routerPace(live uint64) (percent int) {
+	const garbage = 32 << 20
+	return int(min(max(100*garbage/max(live, 1), 33), 400))
+}
+
+func paceIsGiven() bool { return os.Getenv("GOGC") != "" }

@@ -10,13 +10,14 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
 )
 
 // Names become folders, so they keep to what every file system takes.
-var namePattern = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$`)
+var namePattern = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$`) })
 
 var syntaxError = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
 
@@ -156,7 +157,7 @@ func (p *parser) fields(n *yaml.Node, what string, known ...string) map[string]*
 }
 
 func (p *parser) checkName(n *yaml.Node) {
-	if !namePattern.MatchString(n.Value) {
+	if !namePattern().MatchString(n.Value) {
 		p.fault(n, "%q is not a name: use up to 64 letters, digits, '-', '_' and '.', the first a letter or digit", n.Value)
 	}
 }
