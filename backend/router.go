@@ -16,7 +16,7 @@ import (
 	"github.com/yospf/yospf/backend/internal/managed"
 	"github.com/yospf/yospf/backend/internal/network"
 	"github.com/yospf/yospf/datastore"
-	"github.com/yospf/yospf/generated/compiled"
+	"github.com/yospf/yospf/internal/compiled"
 	"github.com/yospf/yospf/internal/store"
 	"github.com/yospf/yospf/internal/yang/codec"
 	"github.com/yospf/yospf/internal/yang/compile"
@@ -101,7 +101,7 @@ func (o Options) load() (s *schema.Schema, seed *data.Node, err error) {
 	}
 	faults := validate.Tree(s, file.Root)
 	if faults.Err() == nil {
-		faults = append(Check(file.Root), store.Check(file.Root)...)
+		faults = checkSemantics(file.Root)
 	}
 	if faults.Err() != nil {
 		return nil, nil, file.Locate(faults).Err()

@@ -9,7 +9,7 @@ package datastore
 import (
 	"log/slog"
 
-	"github.com/yospf/yospf/generated/compiled"
+	"github.com/yospf/yospf/internal/compiled"
 	"github.com/yospf/yospf/internal/store"
 	"github.com/yospf/yospf/internal/yang/compile"
 )

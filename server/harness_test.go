@@ -13,7 +13,7 @@ import (
 	"golang.org/x/crypto/ssh"
 
 	"github.com/yospf/yospf/datastore"
-	"github.com/yospf/yospf/generated/compiled"
+	"github.com/yospf/yospf/internal/compiled"
 	"github.com/yospf/yospf/internal/nctest"
 	"github.com/yospf/yospf/internal/store"
 	"github.com/yospf/yospf/internal/yang/compile"

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/yospf/yospf/generated/compiled"
+	"github.com/yospf/yospf/internal/compiled"
 	"github.com/yospf/yospf/internal/remote"
 	"github.com/yospf/yospf/internal/yang/compile"
 	"github.com/yospf/yospf/internal/yang/schema"

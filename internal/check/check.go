@@ -9,9 +9,9 @@ import (
 	"os"
 	"slices"
 
-	"github.com/yospf/yospf/backend"
-	"github.com/yospf/yospf/generated/compiled"
-	"github.com/yospf/yospf/internal/store"
+	_ "github.com/yospf/yospf/backend" // sets package semantic
+	"github.com/yospf/yospf/internal/compiled"
+	"github.com/yospf/yospf/internal/semantic"
 	"github.com/yospf/yospf/internal/yang/codec"
 	"github.com/yospf/yospf/internal/yang/compile"
 	"github.com/yospf/yospf/internal/yang/data"
@@ -113,5 +113,5 @@ func (c *Checker) configuration(name, raw string) (*codec.File, data.Errors) {
 
 // contradictions makes the checks that a running router makes on a tree that is valid by its schema.
 func contradictions(root *data.Node) data.Errors {
-	return append(store.Check(root), backend.Check(root)...)
+	return semantic.Router(root)
 }

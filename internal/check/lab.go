@@ -8,8 +8,8 @@ import (
 	"sync"
 	"unicode/utf8"
 
-	"github.com/yospf/yospf/backend"
 	"github.com/yospf/yospf/internal/lab/labfile"
+	"github.com/yospf/yospf/internal/semantic"
 	"github.com/yospf/yospf/internal/yang/codec"
 	"github.com/yospf/yospf/internal/yang/data"
 )
@@ -63,7 +63,7 @@ func (c *Checker) lab(name string) Result {
 		}
 	}
 	if c.semantic {
-		result.Findings = append(result.Findings, backend.CheckLab(lab, files)...)
+		result.Findings = append(result.Findings, semantic.Lab(lab, files)...)
 	}
 	return result
 }

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/yospf/yospf/generated/compiled"
+	"github.com/yospf/yospf/internal/compiled"
 	"github.com/yospf/yospf/internal/testenv"
 )
 

@@ -1,5 +1,5 @@
-// Command generate builds the folder generated/ from the published YANG
-// modules and yospf's own.
+// Command generate builds the structs in generated/ and the schemas in
+// internal/compiled from the published YANG modules and yospf's own.
 //
 // The folder of the published modules is the argument, or $YOSPF_YANG_DIR, or
 // $YOSPF_SHARED/yang. It may be a clone of github.com/YangModels/yang.
@@ -52,7 +52,7 @@ func run(root, moduleDir string, force bool) error {
 	return nil
 }
 
-// generate returns the files of generated/ by name. Unless forced, it leaves
+// generate returns the files by their path from generated/. Unless forced, it leaves
 // out the structs when their input has not changed, since ygot is slow.
 func generate(root, moduleDir string, force bool) (map[string][]byte, error) {
 	in, err := readInput(root, moduleDir)
@@ -72,9 +72,9 @@ func generate(root, moduleDir string, force bool) (map[string][]byte, error) {
 		return nil, err
 	}
 	files := map[string][]byte{
-		"compiled/served.bin":    blob.Encode(served),
-		"compiled/published.bin": blob.Encode(published),
-		"compiled/texts.zip":     texts,
+		"../internal/compiled/served.bin":    blob.Encode(served),
+		"../internal/compiled/published.bin": blob.Encode(published),
+		"../internal/compiled/texts.zip":     texts,
 	}
 	modules, err := in.structInput()
 	if err != nil || !force && structsAreCurrent(root, modules) {

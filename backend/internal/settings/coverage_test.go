@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/yospf/yospf/generated/compiled"
+	"github.com/yospf/yospf/internal/compiled"
 	"github.com/yospf/yospf/internal/yang/data"
 	"github.com/yospf/yospf/internal/yang/schema"
 	"github.com/yospf/yospf/internal/yang/validate"

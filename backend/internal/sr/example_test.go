@@ -9,7 +9,7 @@ import (
 	hostnetwork "github.com/yospf/yospf/backend/internal/network"
 	"github.com/yospf/yospf/backend/internal/packet"
 	"github.com/yospf/yospf/backend/internal/settings"
-	"github.com/yospf/yospf/generated/compiled"
+	"github.com/yospf/yospf/internal/compiled"
 	"github.com/yospf/yospf/internal/testenv"
 	"github.com/yospf/yospf/internal/yang/codec"
 )

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/yospf/yospf/generated/compiled"
+	"github.com/yospf/yospf/internal/compiled"
 	"github.com/yospf/yospf/internal/testenv"
 	"github.com/yospf/yospf/internal/yang/data"
 	"github.com/yospf/yospf/internal/yang/schema"

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/yospf/yospf/backend/internal/packet"
-	"github.com/yospf/yospf/generated/compiled"
+	"github.com/yospf/yospf/internal/compiled"
 	"github.com/yospf/yospf/internal/testenv"
 	"github.com/yospf/yospf/internal/yang/codec"
 	"github.com/yospf/yospf/internal/yang/data"

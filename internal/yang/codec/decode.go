@@ -73,7 +73,7 @@ func newDecoder(s *schema.Schema, options Options, textSize int) decoder {
 func (d *decoder) gaveUp() bool { return len(d.errors) > data.MaxErrors || d.crowded }
 
 // report records a fault of the open node, or of the child that the steps select.
-func (d *decoder) report(offset int, err *data.Error, steps ...data.Step) *data.Error {
+func (d *decoder) report(offset int, err *data.Error, steps ...data.Step) {
 	switch {
 	case d.gaveUp():
 	case len(d.errors) == data.MaxErrors:
@@ -82,7 +82,6 @@ func (d *decoder) report(offset int, err *data.Error, steps ...data.Step) *data.
 		err.Path = d.path.Append(steps...)
 		d.errors = append(d.errors, err.AtOffset(offset))
 	}
-	return err
 }
 
 // hasRoom reports whether one more node may be read.
@@ -113,7 +112,8 @@ func (d *decoder) admit(s *schema.Node, offset int) bool {
 	}
 	if !s.Config && !d.State {
 		err := data.Errorf(data.UnknownElement, "%s is state, not configuration; remove it", s.Name)
-		d.report(offset, err, data.Step{Schema: s}).BadElement = s.Name
+		err.BadElement = s.Name
+		d.report(offset, err, data.Step{Schema: s})
 		return false
 	}
 	return true
@@ -142,7 +142,8 @@ func (d *decoder) unknown(parent *schema.Node, name string, offset int, howToQua
 		err.Message += "; it belongs inside " + parent.DataChildren[i].Name
 	}
 	err.BadElement = strings.Clone(name)
-	return d.report(offset, err)
+	d.report(offset, err)
+	return err
 }
 
 // leaf returns the node for a leaf's or leaf-list entry's text.
@@ -196,7 +197,8 @@ func (d *decoder) close(f frame, src *data.Source) {
 		switch {
 		case i < 0:
 			err := data.Errorf(data.MissingElement, "an entry of %s lacks its key, %s", s.Name, key.Name)
-			d.report(src.Offset, err).BadElement = key.Name
+			err.BadElement = key.Name
+			d.report(src.Offset, err)
 			src.Invalid = true
 		case children[i].IsInvalid():
 			src.Invalid = true
@@ -224,7 +226,8 @@ func (d *decoder) duplicate(n *data.Node) {
 		return
 	}
 	err := data.Errorf(data.BadElement, "%s appears more than once; keep one", n.Step().Describe())
-	d.report(n.Offset(), err, n.Step()).BadElement = n.Schema.Name
+	err.BadElement = n.Schema.Name
+	d.report(n.Offset(), err, n.Step())
 }
 
 func parseOrigin(text string, prefixes schema.Prefixes) data.Origin {

@@ -90,7 +90,7 @@ func DecodeFile(s *schema.Schema, name, raw string, options Options) *File {
 	if len(f.Errors) == 0 && f.Root.IsEmpty() {
 		f.Errors = data.Errors{{Tag: data.MissingElement, Warning: true, Message: "the file holds no data"}}
 	}
-	f.Locate(f.Errors)
+	f.Errors = f.Locate(f.Errors)
 	return f
 }
 

@@ -178,7 +178,8 @@ func (d *jsonDecoder) wrongShape(s *schema.Node, offset int, want string) {
 
 func (d *jsonDecoder) misshapen(s *schema.Node, offset int, want string) {
 	err := data.Errorf(data.InvalidValue, "%s is a %s, and is written as %s (RFC 7951 5)", s.Name, s.Kind, want)
-	d.report(offset, err, data.Step{Schema: s}).BadElement = s.Name
+	err.BadElement = s.Name
+	d.report(offset, err, data.Step{Schema: s})
 }
 
 // DecodeAny reads the content of an anydata node, in whichever form it arrived, as data.

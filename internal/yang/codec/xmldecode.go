@@ -102,7 +102,8 @@ func (d *xmlDecoder) strayText(parent *schema.Node) {
 	if parent.Kind != schema.Root {
 		err = data.Errorf(data.BadElement, "%s holds text, but takes only elements", parent.DataName())
 	}
-	d.report(d.in.Offset, err).BadElement = parent.DataName()
+	err.BadElement = parent.DataName()
+	d.report(d.in.Offset, err)
 }
 
 func (d *xmlDecoder) lookup(parent *schema.Node) *schema.Node {
@@ -159,13 +160,15 @@ func (d *xmlDecoder) value(s *schema.Node, op data.Op, taggedDefault bool, src *
 	text, simple := d.in.ReadText()
 	if !simple {
 		err := data.Errorf(data.InvalidValue, "%s holds elements, but takes only a value", s.Name)
-		d.report(src.Offset, err, data.Step{Schema: s}).BadElement = s.Name
+		err.BadElement = s.Name
+		d.report(src.Offset, err, data.Step{Schema: s})
 		src.Invalid = true
 		return src.Leaf(s, "", 0)
 	}
 	if taggedDefault && (op.Deletes() || op == data.OpNone) { // RFC 6243 4.5.2
 		err := data.Errorf(data.InvalidValue, "%s is tagged as a default, which takes the operation create, merge or replace, not %s", s.Name, op)
-		d.report(src.Offset, err, data.Step{Schema: s}).BadElement = s.Name
+		err.BadElement = s.Name
+		d.report(src.Offset, err, data.Step{Schema: s})
 	}
 	if op.Deletes() && s.Kind == schema.Leaf && !s.IsKey {
 		return src.Leaf(s, "", 0) // its name is enough to find it
@@ -177,7 +180,8 @@ func (d *xmlDecoder) value(s *schema.Node, op data.Op, taggedDefault bool, src *
 	// RFC 6243 4.5.2: the client returns the node to its default.
 	if !slices.Contains(s.Defaults, n.Value()) {
 		err := data.Errorf(data.InvalidValue, "%s is tagged as a default, but that is not its default value", s.Name)
-		d.report(src.Offset, err, n.Step()).BadElement = s.Name
+		err.BadElement = s.Name
+		d.report(src.Offset, err, n.Step())
 	}
 	if op == data.OpCreate {
 		return n.AsDefault().WithOp(op, nil)

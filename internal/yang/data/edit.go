@@ -57,14 +57,16 @@ type applier struct {
 	errors Errors
 }
 
-func (a *applier) fail(edit *Node, tag Tag, format string, args ...any) *Error {
-	err := Errorf(tag, format, args...).At(a.path, edit)
+func (a *applier) fail(edit *Node, tag Tag, format string, args ...any) {
+	a.report(Errorf(tag, format, args...).At(a.path, edit))
+}
+
+func (a *applier) report(err *Error) {
 	if len(a.errors) < MaxErrors {
 		a.errors = append(a.errors, err)
 	} else if len(a.errors) == MaxErrors {
 		a.errors = append(a.errors, Errorf(TooBig, "more than %d faults; the rest are left out", MaxErrors))
 	}
-	return err
 }
 
 // node returns what becomes of old, which may be nil, and is no collection.
@@ -163,10 +165,10 @@ func (a *applier) collection(old, edit *Node, op Op, replace bool) *Node {
 		insert := change.Insert()
 		if insert != nil && insert.Where >= InsertBefore && entries.index.find(insert.Anchor) == nil {
 			// RFC 7950 15.7.
-			err := a.fail(change, BadAttribute, "cannot insert next to %s: it does not exist",
+			err := Errorf(BadAttribute, "cannot insert next to %s: it does not exist",
 				Step{Schema: s, Key: insert.Anchor, Entry: true}.Describe())
-			err.Path, err.AppTag = err.Path.Append(change.Step()), "missing-instance"
-			err.BadAttribute, err.BadElement = "insert", s.Name
+			err.AppTag, err.BadAttribute, err.BadElement = "missing-instance", "insert", s.Name
+			a.report(err.At(a.path.Append(change.Step()), change))
 			continue
 		}
 		after := a.node(entries.index.find(change.value), change, op)

@@ -230,7 +230,7 @@ func AsErrors(err error) Errors {
 func (errs Errors) Locate(file, text string, root *Node) {
 	for _, e := range errs {
 		for depth := len(e.Path); e.position == 0 && depth > 0; depth-- {
-			e.AtOffset(root.At(e.Path[:depth]).Offset())
+			e.position = root.At(e.Path[:depth]).Offset() + 1
 		}
 	}
 	slices.SortStableFunc(errs, func(a, b *Error) int { return a.position - b.position })

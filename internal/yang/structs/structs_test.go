@@ -9,7 +9,7 @@ import (
 	"github.com/openconfig/ygot/ygot"
 
 	"github.com/yospf/yospf/generated"
-	"github.com/yospf/yospf/generated/compiled"
+	"github.com/yospf/yospf/internal/compiled"
 	"github.com/yospf/yospf/internal/testenv"
 	"github.com/yospf/yospf/internal/yang/codec"
 	"github.com/yospf/yospf/internal/yang/data"

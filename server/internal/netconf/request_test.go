@@ -4,7 +4,7 @@ import (
 	"encoding/xml"
 	"testing"
 
-	"github.com/yospf/yospf/generated/compiled"
+	"github.com/yospf/yospf/internal/compiled"
 	"github.com/yospf/yospf/internal/yang/data"
 	"github.com/yospf/yospf/server/internal/message"
 )
