@@ -15,7 +15,7 @@ type lsdbCosts struct {
 	learning usage
 	reads    map[string]lsdbReads // by user
 	change   time.Duration
-	// neighborEvents counts the changes of the adjacency's state after learning.
+	// neighborEvents counts the changes of the adjacency's state after it first became full.
 	neighborEvents int
 }
 
@@ -28,12 +28,12 @@ func (b *bench) externals() error {
 	if os.Geteuid() != 0 {
 		return errNeedsRoot
 	}
-	small, err := b.yospfLearns(b.fewLSAs)
+	small, err := b.yospfLearns(b.fewLSAs, shortDeadInterval)
 	if err != nil {
 		return err
 	}
 	size := b.lsas
-	usual, err := b.yospfLearns(size)
+	usual, err := b.yospfLearns(size, shortDeadInterval)
 	if err != nil {
 		return err
 	}
@@ -53,7 +53,7 @@ func (b *bench) externals() error {
 			b.compare(named("read by key, "+user), elapsed(c.reads[user].one), few, elapsed(small.reads[user].one), constant)
 		}
 		b.compare(named("one new route, CPU"), elapsed(c.change), few, elapsed(small.change), constant)
-		b.limit(named("changes of the adjacency meanwhile"), figure{amount: float64(c.neighborEvents)}, figure{})
+		b.limit(named("changes of the adjacency, once full"), figure{amount: float64(c.neighborEvents)}, figure{})
 	}
 	b.compare(named("learn, CPU"), elapsed(usual.learning.cpu), "FRR", elapsed(frr.cpu), noMore)
 	b.compare(named("learn, CPU"), elapsed(usual.learning.cpu), "BIRD", elapsed(bird.cpu), target{})
@@ -67,7 +67,7 @@ func (b *bench) externals() error {
 		return nil
 	}
 	size *= 10
-	large, err := b.yospfLearns(size)
+	large, err := b.yospfLearns(size, longDeadInterval)
 	if err != nil {
 		return err
 	}
@@ -80,19 +80,15 @@ func (b *bench) externals() error {
 	return nil
 }
 
-func (b *bench) yospfLearns(routes int) (c lsdbCosts, err error) {
+func (b *bench) yospfLearns(routes, dead int) (c lsdbCosts, err error) {
 	c.reads = map[string]lsdbReads{}
-	err = b.withPair(routes, ourDeadInterval, func(p pair) error {
+	err = b.withPair(routes, dead, func(p pair) error {
 		server, err := b.serve(p.receiver, `<interfaces xmlns="`+ietf+`ietf-interfaces">`+link("e1", "ethernetCsmacd", "10.0.1.2", 24)+"</interfaces>"+
-			inOSPF("<router-id>"+receiverID+"</router-id>", area("0.0.0.0", "<interfaces>"+pointToPoint("e1", "")+"</interfaces>")))
+			inOSPF("<router-id>"+receiverID+"</router-id>", area("0.0.0.0", "<interfaces>"+pointToPoint("e1", dead, "")+"</interfaces>")))
 		if err != nil {
 			return err
 		}
 		if c.learning, err = p.learn(server.pid); err != nil {
-			return err
-		}
-		before, err := neighborEvents(server)
-		if err != nil {
 			return err
 		}
 		for _, server.user = range users {
@@ -106,21 +102,22 @@ func (b *bench) yospfLearns(routes int) (c lsdbCosts, err error) {
 				return err
 			}
 		}
-		after, err := neighborEvents(server)
-		c.change, c.neighborEvents = middle(changes), after-before
+		c.change = middle(changes)
+		c.neighborEvents, err = neighborEvents(server)
 		return err
 	})
 	return c, err
 }
 
-// neighborEvents counts the changes of neighbors' states that the router has logged.
+// neighborEvents reads the router's log.
 func neighborEvents(server endpoint) (int, error) {
 	log, err := os.ReadFile(server.host.processes[0].log)
-	count := bytes.Count(log, []byte("neighbor="+senderID))
-	if err == nil && count == 0 {
+	const change = "neighbor=" + senderID + " state="
+	_, later, found := bytes.Cut(log, []byte(change+"full"))
+	if err == nil && !found {
 		err = errors.New("the log does not mention the adjacency:\n" + string(log))
 	}
-	return count, err
+	return bytes.Count(later, []byte(change)), err
 }
 
 func (b *bench) readLSDB(server endpoint, routes int) (r lsdbReads, err error) {
@@ -148,7 +145,7 @@ func (b *bench) readLSDB(server endpoint, routes int) (r lsdbReads, err error) {
 }
 
 func (b *bench) frrLearns(routes int) (used usage, dump time.Duration, err error) {
-	err = b.withPair(routes, peersDeadInterval, func(p pair) error {
+	err = b.withPair(routes, longDeadInterval, func(p pair) error {
 		pids, err := p.startFRR()
 		if err != nil {
 			return err
@@ -171,7 +168,7 @@ func (b *bench) frrLearns(routes int) (used usage, dump time.Duration, err error
 }
 
 func (b *bench) birdLearns(routes int) (used usage, err error) {
-	err = b.withPair(routes, peersDeadInterval, func(p pair) error {
+	err = b.withPair(routes, longDeadInterval, func(p pair) error {
 		bird, err := p.startBIRD(p.receiver, receiverID, "protocol kernel { ipv4 { export all; }; }\n")
 		if err == nil {
 			used, err = p.learn(bird.pid())

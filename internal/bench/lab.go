@@ -111,7 +111,7 @@ func writeLab(h *host, routers int) error {
 		for end, router := range []int{from, (from + step) % routers} {
 			name := fmt.Sprint("eth", 2*(cable%2)+end)
 			links[router] += link(name, "ethernetCsmacd", fmt.Sprintf("10.%d.%d.%d", cable>>8, cable&255, end+1), 24)
-			interfaces[router] += pointToPoint(name, fmt.Sprintf("<cost>%d</cost>", 10+cable*7%20)+protected)
+			interfaces[router] += pointToPoint(name, shortDeadInterval, fmt.Sprintf("<cost>%d</cost>", 10+cable*7%20)+protected)
 			ends = append(ends, router, name)
 		}
 		fmt.Fprintf(&cables, "    - endpoints: [\"r%d:%s\", \"r%d:%s\"]\n", ends...)

@@ -12,8 +12,9 @@ import (
 
 const senderID, receiverID = "192.0.2.1", "192.0.2.2"
 
-// Dead intervals, in seconds. The peers get a long one, since FRR may miss hellos while it is busy.
-const ourDeadInterval, peersDeadInterval = 4, 40
+// Dead intervals, in seconds. The long one is for routers that may miss hellos while
+// they are busy: the peers, and yospf as it calculates a million routes.
+const shortDeadInterval, longDeadInterval = 4, 40
 
 // external is the address of the sender's route number i.
 func external(i int) string { return fmt.Sprintf("100.%d.%d.%d", 64+i>>16, i>>8&255, i&255) }

@@ -83,7 +83,7 @@ func link(name, kind, address string, length int) string {
 }
 
 // pointToPoint is an OSPF interface with hellos every second.
-func pointToPoint(name, content string) string {
+func pointToPoint(name string, dead int, content string) string {
 	return "<interface><name>" + name + "</name><interface-type>point-to-point</interface-type>" +
-		"<hello-interval>1</hello-interval><dead-interval>" + fmt.Sprint(ourDeadInterval) + "</dead-interval>" + content + "</interface>"
+		"<hello-interval>1</hello-interval><dead-interval>" + fmt.Sprint(dead) + "</dead-interval>" + content + "</interface>"
 }

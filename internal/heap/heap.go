@@ -38,11 +38,12 @@ func followLiveHeap(int) {
 	runtime.AddCleanup(new(*byte), followLiveHeap, 0)
 }
 
-// routerPace allows 32 MiB of garbage, so that a small heap is not collected all
-// the time; but at least a third of what is live, so that the work stays linear.
+// routerPace allows 32 MiB of garbage, but at least a third of what is live, so
+// that the work stays linear. It never exceeds Go's default, since it takes effect
+// late, when a large request may have multiplied the heap.
 func routerPace(live uint64) (percent int) {
 	const garbage = 32 << 20
-	return int(min(max(100*garbage/max(live, 1), 33), 400))
+	return int(min(max(100*garbage/max(live, 1), 33), 100))
 }
 
 func paceIsGiven() bool { return os.Getenv("GOGC") != "" }

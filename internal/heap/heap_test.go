@@ -21,9 +21,9 @@ func TestARoutersPaceFollowsItsLiveHeap(t *testing.T) {
 		}
 	}
 	ForRouter()
-	awaitPace(400)
+	awaitPace(100)
 	database := make([]byte, 200<<20)
 	awaitPace(33)
 	runtime.KeepAlive(database)
-	awaitPace(400)
+	awaitPace(100)
 }
