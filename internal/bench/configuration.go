@@ -57,7 +57,8 @@ func (b *bench) configurationAs(user string, generate func(int) workload, size i
 	}
 	compareSmallRequests(usual)
 	b.compare(named("load"), elapsed(usual.load), "yanglint", yanglint, noMore)
-	b.limit(named("RSS"), memory(usual.rss), memory(200<<20))
+	b.limit(named("RSS"), memory(usual.used.rss), memory(200<<20))
+	b.report(named("peak RSS while loading"), memory(usual.used.peak))
 	if !b.tenfold {
 		return nil
 	}
@@ -69,7 +70,7 @@ func (b *bench) configurationAs(user string, generate func(int) workload, size i
 	compareSmallRequests(large)
 	b.compare(named("load"), elapsed(large.load), "a tenth", elapsed(usual.load), tenfold)
 	b.compare(named("read all"), elapsed(large.getAll), "a tenth", elapsed(usual.getAll), tenfold)
-	b.compare(named("RSS"), memory(large.rss), "a tenth", memory(usual.rss), tenfold)
+	b.compare(named("RSS"), memory(large.used.rss), "a tenth", memory(usual.used.rss), tenfold)
 	return nil
 }
 
@@ -98,7 +99,7 @@ func (b *bench) besideOther() (failures error) {
 		compare("edit and commit", elapsed(ours.commit), elapsed(theirs.commit))
 		compare("read all", elapsed(ours.getAll), elapsed(theirs.getAll))
 		compare("read by key", elapsed(ours.getOne), elapsed(theirs.getOne))
-		compare("RSS", memory(ours.rss), memory(theirs.rss))
+		compare("RSS", memory(ours.used.rss), memory(theirs.used.rss))
 	}
 	return failures
 }

@@ -11,7 +11,7 @@ import (
 // costs are the medians of one workload on one server. What the server does not offer is zero.
 type costs struct {
 	load, getAll, getOne, edit, commit time.Duration
-	rss                                int64 // right after the last load
+	used                               usage // at the first request after the last load
 }
 
 // An exercise sends a workload to any NETCONF server, and checks each answer.
@@ -46,9 +46,9 @@ func (b *bench) measure(server endpoint, w workload, edits bool) (c costs, err e
 		return e.edit(e.target, config)
 	})
 	if err == nil && server.pid != 0 {
-		var used usage
-		used, err = usageOf(server.pid)
-		c.rss = used.rss
+		if _, err = e.get(w.middle(""), entryMarker, markersPerEntry); err == nil {
+			c.used, err = usageOf(server.pid)
+		}
 	}
 	sample(&c.getAll, b.slowSamples, func() (time.Duration, error) { return e.get("", entryMarker, markersPerEntry*w.entries) })
 	sample(&c.getOne, b.quickSamples, func() (time.Duration, error) { return e.get(w.middle(""), entryMarker, markersPerEntry) })

@@ -156,6 +156,11 @@ func (s *session) answerRequests(ctx context.Context) {
 			s.end(store.Dropped, err)
 			return
 		}
+		// Such a request leaves garbage of several times its size, which an idle server would keep for minutes.
+		if huge := 16 << 20; len(text) >= huge {
+			s.received.Release()
+			debug.FreeOSMemory()
+		}
 	}
 }
 
