@@ -73,7 +73,7 @@ func expect(t testing.TB, text string, wants ...string) {
 func (d *device) login(user string, methods ...ssh.AuthMethod) (*ssh.Client, error) {
 	socket := must(net.Dial("tcp", d.NETCONFAddr()))
 	d.t.Cleanup(func() { socket.Close() })
-	_ = socket.SetDeadline(time.Now().Add(nctest.Patience + 3**crowdDuration))
+	_ = socket.SetDeadline(time.Now().Add(nctest.Patience))
 	hostKey, _, _, _, _ := ssh.ParseAuthorizedKey([]byte(d.HostKey()))
 	conn, channels, requests, err := ssh.NewClientConn(socket, "", &ssh.ClientConfig{User: user, Auth: methods, HostKeyCallback: ssh.FixedHostKey(hostKey)})
 	if err != nil {

@@ -100,7 +100,8 @@ func TestPushedPatchesEndEqualToGetData(t *testing.T) {
 	settle()
 
 	for _, f := range followers {
-		for _, part := range []string{"/neighbor=", "/area-scope-lsa=", "/local-rib/route="} {
+		// A link's only neighbor may come and go whole, with its container.
+		for _, part := range []string{"/neighbors", "/area-scope-lsa=", "/local-rib/route="} {
 			if !slices.ContainsFunc(f.Log, func(edit string) bool { return strings.Contains(edit, part) }) {
 				t.Errorf("no edit had %s in its target", part)
 			}
