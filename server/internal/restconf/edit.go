@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/yospf/yospf/internal/store"
+	"github.com/yospf/yospf/internal/store/patch"
 	"github.com/yospf/yospf/internal/yang/codec"
 	"github.com/yospf/yospf/internal/yang/data"
 	"github.com/yospf/yospf/internal/yang/schema"
@@ -37,7 +38,7 @@ func (x *exchange) post(target resource) error {
 	if _, err := x.edit(created, n.WithOp(data.OpCreate, insert)); err != nil {
 		return err
 	}
-	x.w.Header().Set("Location", "https://"+x.r.Host+created.base+formatPath(created.path))
+	x.w.Header().Set("Location", "https://"+x.r.Host+created.base+patch.Target(created.path))
 	x.respond(http.StatusCreated, "")
 	return nil
 }

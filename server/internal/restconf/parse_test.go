@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/yospf/yospf/internal/compiled"
+	"github.com/yospf/yospf/internal/store/patch"
 	"github.com/yospf/yospf/internal/yang/codec"
 	"github.com/yospf/yospf/internal/yang/data"
 )
@@ -18,8 +19,8 @@ const (
 func TestPathsAreCanonical(t *testing.T) {
 	s := compiled.Served()
 	path, _, err := parsePath(s, strings.NewReplacer("%3A", ":", "10.0.0.0", "10.0.9.9", "/areas", "/ietf-ospf%3aareas").Replace(aRange))
-	if err != nil || formatPath(path) != "/"+aRange {
-		t.Errorf("got %s, %v", formatPath(path), err)
+	if err != nil || patch.Target(path) != "/"+aRange {
+		t.Errorf("got %s, %v", patch.Target(path), err)
 	}
 	if _, _, err := parsePath(s, strings.Replace(aRange, "%2F", "/", 1)); err == nil || !strings.Contains(err.Error(), "%2F") {
 		t.Errorf("for an unescaped slash: %v", err)
@@ -36,7 +37,7 @@ func FuzzPath(f *testing.F) {
 		if err != nil {
 			return
 		}
-		written := formatPath(path)
+		written := patch.Target(path)
 		if again, _, err := parsePath(s, strings.TrimPrefix(written, "/")); err != nil || !slices.Equal(again, path) {
 			t.Fatalf("%q is written %q, which reads as %v, %v", text, written, again, err)
 		}

@@ -141,21 +141,3 @@ func parseKeys(s *schema.Node, text string) (string, error) {
 func isText(text string) bool {
 	return strings.Count(xmltext.Escape(text), "&#65533;") == strings.Count(text, "\uFFFD")
 }
-
-// formatPath is the inverse of parsePath, with a leading slash.
-func formatPath(path data.Path) string {
-	var text strings.Builder
-	for _, step := range path {
-		text.WriteString("/" + step.Schema.QualifiedName())
-		if !step.Entry {
-			continue
-		}
-		separator := "="
-		for _, value := range data.SplitKey(step.Key) {
-			// Unlike PathEscape, this escapes every reserved character.
-			text.WriteString(separator + strings.ReplaceAll(url.QueryEscape(value), "+", "%20"))
-			separator = ","
-		}
-	}
-	return text.String()
-}
