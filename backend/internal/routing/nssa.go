@@ -158,9 +158,7 @@ func (c *Calculator) translation(d *destination, own *external) *external {
 			if setting.Hide || state.aggregates[i].members > 1 {
 				continue
 			}
-			if len(setting.Tags) > 0 {
-				e.tags = setting.Tags
-			}
+			e.tags = setting.Tags // RFC 9825 4: never a component's
 			if setting.HasCost {
 				e.metric = setting.Cost
 			}

@@ -202,9 +202,7 @@ func (m *model) translations(r *router, own map[netip.Prefix]announcement) []ann
 		for prefix, components := range groups {
 			setting := settings[prefix]
 			if a := components[0]; len(components) == 1 && a.prefix == prefix && !setting.Hide {
-				if len(setting.Tags) > 0 {
-					a.tags = setting.Tags
-				}
+				a.tags = setting.Tags
 				if setting.HasCost {
 					a.metric = int(setting.Cost)
 				}

@@ -264,6 +264,18 @@ func TestRFC9825Section4RangesHaveOnlyTheirOwnTags(t *testing.T) {
 	})
 }
 
+// RFC 3101 3.2 translates such a route one to one, but it is a component all the same.
+func TestRFC9825Section4ARangeOfOneRouteDoesNotInheritEither(t *testing.T) {
+	eachDialect(t, func(t *testing.T, d dialect) {
+		p, _ := nssa()
+		p.r(1).static(ext1, 1, 2)
+		p.r(3).border(1).nssaRanges.set(ext1, config.Range{})
+		w := start(t, d, p, 1)
+		w.settle()
+		w.expectAll(4, map[string]string{ext1: "external-2 20 via 2 3"})
+	})
+}
+
 // anycast has routers 3 and 1 on the same prefix, at the same cost from ABR 4.
 func anycast(tagsOf3, tagsOf1 []uint32) *plan {
 	p := newPlan(4)
