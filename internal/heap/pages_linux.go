@@ -17,7 +17,7 @@ func useHugePages(size uint64) {
 		return
 	}
 	size = min(size, uint64(machine.Totalram)*uint64(machine.Unit)/4, math.MaxInt/4) //nolint:unconvert // Totalram is narrower on 32-bit systems.
-	_ = unix.Madvise(make([]byte, size), unix.MADV_HUGEPAGE) // the kernel may have none
+	_ = unix.Madvise(make([]byte, size), unix.MADV_HUGEPAGE)                         // the kernel may have none
 	runtime.GC()
 }
 
