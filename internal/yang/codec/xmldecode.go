@@ -228,10 +228,6 @@ func (d *xmlDecoder) badAttribute(s *schema.Node, tag data.Tag, name, message st
 	d.report(d.in.Offset, err, data.Step{Schema: s})
 }
 
-var places = map[string]data.Where{
-	"first": data.InsertFirst, "last": data.InsertLast, "before": data.InsertBefore, "after": data.InsertAfter,
-}
-
 // placement reads the attributes of RFC 7950 7.7.9 and 7.8.6.
 func (d *xmlDecoder) placement(s *schema.Node, insert, anchor *xmltext.Attr) *data.Insert {
 	if !s.IsCollection() || !s.KeepsOrder() {
@@ -242,7 +238,7 @@ func (d *xmlDecoder) placement(s *schema.Node, insert, anchor *xmltext.Attr) *da
 		d.badAttribute(s, data.MissingAttribute, "insert", "the "+anchor.Name+" attribute needs insert before or after")
 		return nil
 	}
-	where, known := places[insert.Value]
+	where, known := data.Places[insert.Value]
 	if !known {
 		d.badAttribute(s, data.BadAttribute, "insert", "insert "+data.Quote(insert.Value)+" is not first, last, before or after")
 		return nil

@@ -13,6 +13,9 @@ const (
 	InsertAfter
 )
 
+// Places holds them by name, which is the same in NETCONF and RESTCONF.
+var Places = map[string]Where{"first": InsertFirst, "last": InsertLast, "before": InsertBefore, "after": InsertAfter}
+
 // Insert places an entry. Anchor is the Key of the entry that it goes before or after.
 type Insert struct {
 	Where  Where

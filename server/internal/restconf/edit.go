@@ -206,14 +206,10 @@ func (d *document) onlyChild(path data.Path) (*data.Node, error) {
 	return children[0], nil
 }
 
-var places = map[string]data.Where{
-	"first": data.InsertFirst, "last": data.InsertLast, "before": data.InsertBefore, "after": data.InsertAfter,
-}
-
 // placement reads insert and point (RFC 8040 4.8.5, 4.8.6) for the entry at
 // path. Without them an entry that is replaced keeps its place (erratum to 4.8.5).
 func (x *exchange) placement(path data.Path) (*data.Insert, error) {
-	where, err := choose(x.query, "insert", places)
+	where, err := choose(x.query, "insert", data.Places)
 	_, inserts := x.query["insert"]
 	point, points := x.query["point"]
 	switch s := nodeAt(x.schema, path); {
