@@ -11,6 +11,8 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	_ "github.com/yospf/yospf/internal/compiled/preload"
 )
 
 // version is set by the linker in a release build.

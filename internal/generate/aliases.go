@@ -52,15 +52,21 @@ func aliasDeclarations(structs, enums []string) (string, error) {
 		fmt.Fprintf(&out, "type %s = %s\n", short, name)
 	}
 	for _, code := range enums {
-		// Only an enumeration without a typedef is named after its long path.
-		name := enumType.FindStringSubmatch(code)[1]
-		if strings.Count(name, "_") < 3 {
-			continue
-		}
-		fmt.Fprintf(&out, "\ntype E_%s = E_%s\n", alias(name), name)
-		for _, value := range regexp.MustCompile(`(?m)^\s*`+name+`(_\w+) E_`).FindAllStringSubmatch(code, -1) {
-			fmt.Fprintf(&out, "const %s%s = %s%[2]s\n", alias(name), value[1], name)
-		}
+		out.WriteString(enumAliases(code))
 	}
 	return out.String(), nil
+}
+
+// enumAliases shortens an enumeration without a typedef, which is named after its long path.
+func enumAliases(code string) string {
+	name := enumType.FindStringSubmatch(code)[1]
+	if strings.Count(name, "_") < 3 {
+		return ""
+	}
+	var out strings.Builder
+	fmt.Fprintf(&out, "\ntype E_%s = E_%s\n", alias(name), name)
+	for _, value := range regexp.MustCompile(`(?m)^\s*`+name+`(_\w+) E_`).FindAllStringSubmatch(code, -1) {
+		fmt.Fprintf(&out, "const %s%s = %s%[2]s\n", alias(name), value[1], name)
+	}
+	return out.String()
 }

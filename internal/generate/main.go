@@ -1,5 +1,5 @@
-// Command generate builds the structs in generated/ and the schemas in
-// internal/compiled from the published YANG modules and yospf's own.
+// Command generate builds the structs in generated/ and internal/model, and the
+// schemas in internal/compiled, from the published YANG modules and yospf's own.
 //
 // The folder of the published modules is the argument, or $YOSPF_YANG_DIR, or
 // $YOSPF_SHARED/yang. It may be a clone of github.com/YangModels/yang.
@@ -76,17 +76,17 @@ func generate(root, moduleDir string, force bool) (map[string][]byte, error) {
 		"../internal/compiled/published.bin": blob.Encode(published),
 		"../internal/compiled/texts.zip":     texts,
 	}
-	modules, err := in.structInput()
+	modules, whole, err := in.structInput()
 	if err != nil || !force && structsAreCurrent(root, modules) {
 		return files, err
 	}
-	structs, err := structFiles(modules)
+	structs, err := structFiles(modules, whole)
 	maps.Copy(files, structs)
 	return files, err
 }
 
 func structsAreCurrent(root string, modules map[string]string) bool {
-	for _, name := range []string{"aliases.go", "enums.go", "structs.go"} {
+	for _, name := range []string{"aliases.go", "enums.go", "structs.go", modelPath} {
 		content, err := os.ReadFile(filepath.Join(root, "generated", name))
 		if err != nil || !bytes.HasPrefix(content, []byte(structsHeader(modules))) {
 			return false

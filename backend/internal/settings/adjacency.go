@@ -10,16 +10,16 @@ import (
 	"github.com/yospf/yospf/backend/internal/config"
 	"github.com/yospf/yospf/backend/internal/packet"
 	"github.com/yospf/yospf/backend/internal/sr"
-	"github.com/yospf/yospf/generated"
+	"github.com/yospf/yospf/internal/model"
 )
 
-var advertisedProtections = map[generated.E_OspfAreaInterfaceSegmentRoutingAdjacencySidAdvertiseProtection]config.AdvertiseProtection{
-	generated.OspfAreaInterfaceSegmentRoutingAdjacencySidAdvertiseProtection_single: config.AdvertiseSingle,
-	generated.OspfAreaInterfaceSegmentRoutingAdjacencySidAdvertiseProtection_dual:   config.AdvertiseDual,
+var advertisedProtections = map[model.E_OspfAreaInterfaceSegmentRoutingAdjacencySidAdvertiseProtection]config.AdvertiseProtection{
+	model.OspfAreaInterfaceSegmentRoutingAdjacencySidAdvertiseProtection_single: config.AdvertiseSingle,
+	model.OspfAreaInterfaceSegmentRoutingAdjacencySidAdvertiseProtection_dual:   config.AdvertiseDual,
 }
 
 // interfaceSR reads an interface's Adj-SIDs and fast reroute.
-func (u *instanceUpdate) interfaceSR(p *place, in *generated.OspfAreaInterface) config.InterfaceSR {
+func (u *instanceUpdate) interfaceSR(p *place, in *model.OspfAreaInterface) config.InterfaceSR {
 	adjacency := orZero(in.GetSegmentRouting().GetAdjacencySid())
 	c := config.InterfaceSR{
 		Groups:      slices.Sorted(maps.Keys(adjacency.AdvertiseAdjGroupSid)),
@@ -53,7 +53,7 @@ func (u *instanceUpdate) checkIPv6NeighborID(at *place, id netip.Addr, zone stri
 	}
 }
 
-func (u *instanceUpdate) fastReroute(p *place, in *generated.OspfAreaInterfaceFastReroute) config.FastReroute {
+func (u *instanceUpdate) fastReroute(p *place, in *model.OspfAreaInterfaceFastReroute) config.FastReroute {
 	lfa := orZero(in.Lfa)
 	remote, ti := orZero(lfa.RemoteLfa), orZero(lfa.TiLfa)
 	c := config.FastReroute{

@@ -6,13 +6,13 @@ import (
 	"github.com/yospf/yospf/backend/internal/config"
 	"github.com/yospf/yospf/backend/internal/packet"
 	"github.com/yospf/yospf/backend/internal/prefixmap"
-	"github.com/yospf/yospf/generated"
+	"github.com/yospf/yospf/internal/model"
 )
 
-var areaTypes = map[generated.E_IETFOspf_AreaType]config.AreaType{
-	generated.IETFOspf_AreaType_normal_area: config.NormalArea,
-	generated.IETFOspf_AreaType_stub_area:   config.StubArea,
-	generated.IETFOspf_AreaType_nssa_area:   config.NSSAArea,
+var areaTypes = map[model.E_IETFOspf_AreaType]config.AreaType{
+	model.IETFOspf_AreaType_normal_area: config.NormalArea,
+	model.IETFOspf_AreaType_stub_area:   config.StubArea,
+	model.IETFOspf_AreaType_nssa_area:   config.NSSAArea,
 }
 
 func (u *instanceUpdate) readAreas() {
@@ -37,7 +37,7 @@ func (u *instanceUpdate) readAreas() {
 }
 
 func (u *instanceUpdate) area(p *place, id packet.AreaID) config.Area {
-	in := read[generated.OspfArea](u.update, p, "interfaces", "virtual-links", "ranges", "nssa/range")
+	in := read[model.OspfArea](u.update, p, "interfaces", "virtual-links", "ranges", "nssa/range")
 	area := config.NewArea(id)
 	var concrete bool
 	switch area.Type, concrete = areaTypes[in.AreaType]; {
@@ -56,7 +56,7 @@ func (u *instanceUpdate) area(p *place, id packet.AreaID) config.Area {
 }
 
 func (u *instanceUpdate) areaRange(p *place) config.Range {
-	in := read[generated.OspfAreaRange](u.update, p)
+	in := read[model.OspfAreaRange](u.update, p)
 	r := config.Range{Hide: !valueOr(in.Advertise, true), HasCost: in.Cost != nil, Cost: value(in.Cost)}
 	if in.AdminTags != nil {
 		r.Tags = in.AdminTags.AdminTag

@@ -5,7 +5,7 @@ import (
 
 	"github.com/yospf/yospf/backend/internal/config"
 	"github.com/yospf/yospf/backend/internal/packet"
-	"github.com/yospf/yospf/generated"
+	"github.com/yospf/yospf/internal/model"
 	"github.com/yospf/yospf/internal/yang/data"
 )
 
@@ -20,8 +20,8 @@ func (u *update) usesChangedChain(p *place) bool {
 }
 
 // authentication never falls back to none: while it is incomplete, the link is silent.
-func (u *update) authentication(p *place, in *generated.OspfAreaInterfaceAuthentication, format packet.Format) config.Authentication {
-	if in == nil || *in == (generated.OspfAreaInterfaceAuthentication{}) {
+func (u *update) authentication(p *place, in *model.OspfAreaInterfaceAuthentication, format packet.Format) config.Authentication {
+	if in == nil || *in == (model.OspfAreaInterfaceAuthentication{}) {
 		return config.Authentication{}
 	}
 	auth := config.Authentication{Type: packet.AuthCrypto}
@@ -33,7 +33,7 @@ func (u *update) authentication(p *place, in *generated.OspfAreaInterfaceAuthent
 		if in.Ospfv3SaId != nil {
 			id = new(uint32(*in.Ospfv3SaId))
 		}
-	} else if in.Ospfv2AuthTrailerRfc == generated.IETFOspf_Ospfv2AuthTrailerRfcVersion_rfc7474 {
+	} else if in.Ospfv2AuthTrailerRfc == model.IETFOspf_Ospfv2AuthTrailerRfcVersion_rfc7474 {
 		auth.Type = packet.AuthExtended
 	}
 	switch {
@@ -41,7 +41,7 @@ func (u *update) authentication(p *place, in *generated.OspfAreaInterfaceAuthent
 		if auth.Keys = u.next.keyChains[*chain]; auth.Keys == nil {
 			u.warn(p, "key chain %s has no key, so no packet is sent or accepted", data.Quote(*chain))
 		}
-	case value(key) == "" || algorithm == 0 || id == nil && algorithm != generated.IETFKeyChain_CryptoAlgorithm_cleartext:
+	case value(key) == "" || algorithm == 0 || id == nil && algorithm != model.IETFKeyChain_CryptoAlgorithm_cleartext:
 		u.warn(p, "authentication is incomplete, so no packet is sent or accepted: name a key chain, or set %s", leaves)
 	default:
 		auth.Keys = []config.Key{{ID: value(id), Algorithm: u.algorithm(p, algorithm), Secret: []byte(*key)}}

@@ -16,35 +16,35 @@ import (
 	"github.com/yospf/yospf/internal/yang/validate"
 )
 
-// model is a router that only remembers what it was told, under a name for each piece.
-type model map[string]any
+// engineModel is a router that only remembers what it was told, under a name for each piece.
+type engineModel map[string]any
 
 type modelEngine struct {
-	model
+	engineModel
 	prefix string
 }
 
 func (e modelEngine) name(parts ...any) string    { return e.prefix + fmt.Sprintln(parts...) }
-func (e modelEngine) Configure(c config.Instance) { e.model[e.name()] = c }
-func (e modelEngine) SetArea(a config.Area)       { e.model[e.name(a.ID)] = a }
-func (e modelEngine) RemoveArea(id packet.AreaID) { delete(e.model, e.name(id)) }
+func (e modelEngine) Configure(c config.Instance) { e.engineModel[e.name()] = c }
+func (e modelEngine) SetArea(a config.Area)       { e.engineModel[e.name(a.ID)] = a }
+func (e modelEngine) RemoveArea(id packet.AreaID) { delete(e.engineModel, e.name(id)) }
 func (e modelEngine) SetVirtualLink(l config.VirtualLink) {
-	e.model[e.name("virtual", l.TransitArea, l.Peer)] = l
+	e.engineModel[e.name("virtual", l.TransitArea, l.Peer)] = l
 }
 
 func (e modelEngine) SetInterface(area packet.AreaID, i config.Interface) {
-	e.model[e.name(area, i.Name)] = i
+	e.engineModel[e.name(area, i.Name)] = i
 }
 
 func (e modelEngine) RemoveInterface(area packet.AreaID, name string) {
-	delete(e.model, e.name(area, name))
+	delete(e.engineModel, e.name(area, name))
 }
 
 func (e modelEngine) RemoveVirtualLink(transit packet.AreaID, peer packet.RouterID) {
-	delete(e.model, e.name("virtual", transit, peer))
+	delete(e.engineModel, e.name("virtual", transit, peer))
 }
 
-func (m model) apply(c Change) model {
+func (m engineModel) apply(c Change) engineModel {
 	for _, name := range c.RemovedLinks {
 		delete(m, "link "+name)
 	}
@@ -72,7 +72,7 @@ func TestAnyHistoryEndsLikeAColdStart(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	root := full
 	current, change := advance(t, nil, root)
-	router, accepted := model{}.apply(change), 0
+	router, accepted := engineModel{}.apply(change), 0
 	for range 1200 {
 		e := edits[random.IntN(len(edits))]
 		if random.IntN(2) == 0 {
@@ -93,8 +93,8 @@ func TestAnyHistoryEndsLikeAColdStart(t *testing.T) {
 		}
 		root, current, accepted = edited, next, accepted+1
 		router.apply(change)
-		want := model{}.apply(cold)
-		for _, m := range []model{router, want} {
+		want := engineModel{}.apply(cold)
+		for _, m := range []engineModel{router, want} {
 			for name := range m {
 				if !reflect.DeepEqual(router[name], want[name]) {
 					t.Fatalf("after %s set to %q, %s is\n%+v\nwant\n%+v", e.path, e.node.Value(), name, router[name], want[name])

@@ -7,7 +7,7 @@ import (
 
 	"github.com/yospf/yospf/backend/internal/config"
 	"github.com/yospf/yospf/backend/internal/packet"
-	"github.com/yospf/yospf/generated"
+	"github.com/yospf/yospf/internal/model"
 	"github.com/yospf/yospf/internal/yang/data"
 )
 
@@ -85,8 +85,8 @@ func (u *update) readInstance(ospf *place, key InstanceKey) {
 // configure reads the settings of the instance itself.
 func (u *instanceUpdate) configure() {
 	p := u.ospf
-	in := read[generated.Ospf](u.update, p, "areas", "redistribution/summary")
-	if family := in.AddressFamily; family != 0 && family != generated.IanaRoutingTypes_AddressFamily_ipv4 && family != generated.IanaRoutingTypes_AddressFamily_ipv6 {
+	in := read[model.Ospf](u.update, p, "areas", "redistribution/summary")
+	if family := in.AddressFamily; family != 0 && family != model.IanaRoutingTypes_AddressFamily_ipv4 && family != model.IanaRoutingTypes_AddressFamily_ipv6 {
 		u.refuse(p.child("address-family"), "OSPFv3 does not route address-family %s: choose ipv6 or ipv4", family)
 	}
 	id := u.next.routerID
@@ -116,7 +116,7 @@ func (u *instanceUpdate) configure() {
 	u.after.config, u.delta.Reconfigured = c, true
 }
 
-func preference(in *generated.OspfPreference) config.Preference {
+func preference(in *model.OspfPreference) config.Preference {
 	all := valueOr(in.All, config.DefaultPreference)
 	internal := valueOr(in.Internal, all)
 	return config.Preference{
@@ -126,14 +126,14 @@ func preference(in *generated.OspfPreference) config.Preference {
 	}
 }
 
-func readGracefulRestart(in *generated.OspfGracefulRestart, c *config.GracefulRestart) {
+func readGracefulRestart(in *model.OspfGracefulRestart, c *config.GracefulRestart) {
 	c.Enabled = valueOr(in.Enabled, c.Enabled)
 	c.Interval = durationOr(in.RestartInterval, time.Second, c.Interval)
 	c.Helper = valueOr(in.HelperEnabled, c.Helper)
 	c.StrictLSAChecking = valueOr(in.HelperStrictLsaChecking, c.StrictLSAChecking)
 }
 
-func (u *instanceUpdate) readSPFDelay(in *generated.OspfSpfControlIETFSpfDelay, c *config.SPFDelay) {
+func (u *instanceUpdate) readSPFDelay(in *model.OspfSpfControlIETFSpfDelay, c *config.SPFDelay) {
 	c.Initial = durationOr(in.InitialDelay, time.Millisecond, c.Initial)
 	c.Short = durationOr(in.ShortDelay, time.Millisecond, c.Short)
 	c.Long = durationOr(in.LongDelay, time.Millisecond, c.Long)

@@ -8,15 +8,15 @@ import (
 
 	"github.com/yospf/yospf/backend/internal/config"
 	"github.com/yospf/yospf/backend/internal/packet"
-	"github.com/yospf/yospf/generated"
+	"github.com/yospf/yospf/internal/model"
 )
 
-var networkTypes = map[generated.E_OspfAreaInterfaceInterfaceType]config.NetworkType{
-	generated.OspfAreaInterfaceInterfaceType_broadcast:           config.Broadcast,
-	generated.OspfAreaInterfaceInterfaceType_non_broadcast:       config.NonBroadcast,
-	generated.OspfAreaInterfaceInterfaceType_point_to_multipoint: config.PointToMultipoint,
-	generated.OspfAreaInterfaceInterfaceType_point_to_point:      config.PointToPoint,
-	generated.OspfAreaInterfaceInterfaceType_hybrid:              config.Hybrid,
+var networkTypes = map[model.E_OspfAreaInterfaceInterfaceType]config.NetworkType{
+	model.OspfAreaInterfaceInterfaceType_broadcast:           config.Broadcast,
+	model.OspfAreaInterfaceInterfaceType_non_broadcast:       config.NonBroadcast,
+	model.OspfAreaInterfaceInterfaceType_point_to_multipoint: config.PointToMultipoint,
+	model.OspfAreaInterfaceInterfaceType_point_to_point:      config.PointToPoint,
+	model.OspfAreaInterfaceInterfaceType_hybrid:              config.Hybrid,
 }
 
 // The instance IDs of OSPFv3's IPv4 unicast family (RFC 5838 2.1).
@@ -41,7 +41,7 @@ func (u *instanceUpdate) readInterfaces(area *place, id packet.AreaID) {
 }
 
 func (u *instanceUpdate) ospfInterface(p *place) config.Interface {
-	in := read[generated.OspfAreaInterface](u.update, p)
+	in := read[model.OspfAreaInterface](u.update, p)
 	c := config.NewInterface(p.key)
 	u.readCommon(p, in, &c.Common)
 	c.InstanceID = u.instanceID(p, value(in.InstanceId))
@@ -69,7 +69,7 @@ func (u *instanceUpdate) ospfInterface(p *place) config.Interface {
 }
 
 // readCommon reads what interfaces and virtual links share.
-func (u *instanceUpdate) readCommon(p *place, in *generated.OspfAreaInterface, c *config.Common) {
+func (u *instanceUpdate) readCommon(p *place, in *model.OspfAreaInterface, c *config.Common) {
 	c.Enabled = valueOr(in.Enabled, c.Enabled)
 	c.HelloInterval = durationOr(in.HelloInterval, time.Second, c.HelloInterval)
 	c.DeadInterval = durationOr(in.DeadInterval, time.Second, c.DeadInterval)
@@ -112,7 +112,7 @@ func (u *instanceUpdate) instanceID(p *place, configured uint8) uint8 {
 	return id
 }
 
-func (u *instanceUpdate) readNeighbors(p *place, in *generated.OspfAreaInterfaceStaticNeighbors, c *config.Interface) {
+func (u *instanceUpdate) readNeighbors(p *place, in *model.OspfAreaInterfaceStaticNeighbors, c *config.Interface) {
 	for at := range p.child("neighbor").entries() {
 		if !u.checkNeighborLeaves(at, c.Type) {
 			return

@@ -8,26 +8,25 @@ import (
 
 	"github.com/yospf/yospf/backend/internal/config"
 	"github.com/yospf/yospf/backend/internal/packet"
-	"github.com/yospf/yospf/generated"
-	"github.com/yospf/yospf/internal/yang/structs"
+	"github.com/yospf/yospf/internal/model"
 )
 
 // cleartext is the algorithm of a simple password, which has no hash.
 const cleartext packet.Algorithm = 0
 
-var algorithms = map[generated.E_IETFKeyChain_CryptoAlgorithm]packet.Algorithm{
-	generated.IETFKeyChain_CryptoAlgorithm_cleartext:    cleartext,
-	generated.IETFKeyChain_CryptoAlgorithm_md5:          packet.MD5,
-	generated.IETFKeyChain_CryptoAlgorithm_hmac_sha_1:   packet.HMACSHA1,
-	generated.IETFKeyChain_CryptoAlgorithm_hmac_sha_256: packet.HMACSHA256,
-	generated.IETFKeyChain_CryptoAlgorithm_hmac_sha_384: packet.HMACSHA384,
-	generated.IETFKeyChain_CryptoAlgorithm_hmac_sha_512: packet.HMACSHA512,
+var algorithms = map[model.E_IETFKeyChain_CryptoAlgorithm]packet.Algorithm{
+	model.IETFKeyChain_CryptoAlgorithm_cleartext:    cleartext,
+	model.IETFKeyChain_CryptoAlgorithm_md5:          packet.MD5,
+	model.IETFKeyChain_CryptoAlgorithm_hmac_sha_1:   packet.HMACSHA1,
+	model.IETFKeyChain_CryptoAlgorithm_hmac_sha_256: packet.HMACSHA256,
+	model.IETFKeyChain_CryptoAlgorithm_hmac_sha_384: packet.HMACSHA384,
+	model.IETFKeyChain_CryptoAlgorithm_hmac_sha_512: packet.HMACSHA512,
 }
 
-func (u *update) algorithm(at *place, identity generated.E_IETFKeyChain_CryptoAlgorithm) packet.Algorithm {
+func (u *update) algorithm(at *place, identity model.E_IETFKeyChain_CryptoAlgorithm) packet.Algorithm {
 	algorithm, known := algorithms[identity]
 	if !known {
-		u.refuse(at, "OSPF does not use the algorithm %s: choose hmac-sha-256, hmac-sha-384, hmac-sha-512, hmac-sha-1, md5 or cleartext", structs.Name(identity))
+		u.refuse(at, "OSPF does not use the algorithm %s: choose hmac-sha-256, hmac-sha-384, hmac-sha-512, hmac-sha-1, md5 or cleartext", identity.Names()[int64(identity)])
 	}
 	return algorithm
 }
@@ -48,11 +47,11 @@ func (u *update) readKeyChains() {
 }
 
 func (u *update) keyChain(p *place) []config.Key {
-	chain := read[generated.KeyChain](u, p, "key")
+	chain := read[model.KeyChain](u, p, "key")
 	tolerance := durationOr(orZero(chain.AcceptTolerance).Duration, time.Second, 0)
 	var keys []config.Key
 	for at := range p.child("key").entries() {
-		in := read[generated.KeyChainKey](u, at)
+		in := read[model.KeyChainKey](u, at)
 		if value(in.KeyId) > math.MaxUint32 {
 			u.refuse(at, "key-id is too large: OSPF carries at most 32 bits of it")
 		}
@@ -77,7 +76,7 @@ func (u *update) keyChain(p *place) []config.Key {
 	return keys
 }
 
-func secret(in *generated.KeyChainKeyKeyString) []byte {
+func secret(in *model.KeyChainKeyKeyString) []byte {
 	if in.HexadecimalString == nil {
 		return []byte(value(in.Keystring))
 	}
@@ -87,16 +86,16 @@ func secret(in *generated.KeyChainKeyKeyString) []byte {
 }
 
 // lifetimes relies on the three containers having the same fields.
-func (u *update) lifetimes(p *place, in *generated.KeyChainKeyLifetime) (send, accept config.Lifetime) {
+func (u *update) lifetimes(p *place, in *model.KeyChainKeyLifetime) (send, accept config.Lifetime) {
 	if in.SendAcceptLifetime != nil {
-		both := u.lifetime(p.child("send-accept-lifetime"), (*generated.KeyChainKeyLifetimeSendLifetime)(in.SendAcceptLifetime))
+		both := u.lifetime(p.child("send-accept-lifetime"), (*model.KeyChainKeyLifetimeSendLifetime)(in.SendAcceptLifetime))
 		return both, both
 	}
 	return u.lifetime(p.child("send-lifetime"), orZero(in.SendLifetime)),
-		u.lifetime(p.child("accept-lifetime"), (*generated.KeyChainKeyLifetimeSendLifetime)(orZero(in.AcceptLifetime)))
+		u.lifetime(p.child("accept-lifetime"), (*model.KeyChainKeyLifetimeSendLifetime)(orZero(in.AcceptLifetime)))
 }
 
-func (u *update) lifetime(p *place, in *generated.KeyChainKeyLifetimeSendLifetime) config.Lifetime {
+func (u *update) lifetime(p *place, in *model.KeyChainKeyLifetimeSendLifetime) config.Lifetime {
 	lifetime := config.Lifetime{Start: instant(in.StartDateTime), End: instant(in.EndDateTime)}
 	switch {
 	case in.Duration != nil && in.StartDateTime == nil:

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/yospf/yospf/backend/internal/network"
-	"github.com/yospf/yospf/generated"
+	"github.com/yospf/yospf/internal/model"
 )
 
 func (u *update) readLinks() {
@@ -28,7 +28,7 @@ func isLoopback(link *place) bool {
 }
 
 func (u *update) link(p *place) network.LinkConfig {
-	in := read[generated.Interface](u, p, "type")
+	in := read[model.Interface](u, p, "type")
 	v4, v6 := orZero(in.Ipv4), orZero(in.Ipv6)
 	link := network.LinkConfig{
 		Name: p.key, Enabled: valueOr(in.Enabled, true), Loopback: isLoopback(p),

@@ -8,8 +8,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/openconfig/ygot/ygot"
-
 	"github.com/yospf/yospf/internal/yang/data"
 	"github.com/yospf/yospf/internal/yang/schema"
 	"github.com/yospf/yospf/internal/yang/structs"
@@ -118,10 +116,7 @@ func (p *place) path() data.Path {
 // read returns the new data at a place as its generated struct, with defaults,
 // except for those inside a choice. It leaves out the paths in skip. The struct
 // is read-only.
-func read[T any, P interface {
-	*T
-	ygot.GoStruct
-}](u *update, p *place, skip ...string) *T {
+func read[T any](u *update, p *place, skip ...string) *T {
 	into := new(T)
 	if p.schema == nil {
 		return into
@@ -134,7 +129,7 @@ func read[T any, P interface {
 	if node == nil {
 		node = data.New(p.schema)
 	}
-	if err := reader.Read(node, P(into)); err != nil {
+	if err := reader.Read(node, into); err != nil {
 		u.refuse(p, "yospf does not implement this value: %v", err)
 	}
 	return into

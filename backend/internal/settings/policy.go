@@ -9,7 +9,7 @@ import (
 
 	"github.com/yospf/yospf/backend/internal/policy"
 	"github.com/yospf/yospf/backend/internal/prefixmap"
-	"github.com/yospf/yospf/generated"
+	"github.com/yospf/yospf/internal/model"
 	"github.com/yospf/yospf/internal/yang/data"
 )
 
@@ -17,7 +17,7 @@ import (
 // counted as often as it is called, since all may be evaluated for every route.
 const maxPolicyStatements = 10_000
 
-type statementStruct = generated.IETFRoutingPolicy_RoutingPolicy_PolicyDefinitions_PolicyDefinition_Statements_Statement
+type statementStruct = model.IETFRoutingPolicy_RoutingPolicy_PolicyDefinitions_PolicyDefinition_Statements_Statement
 
 // policies is /routing-policy with its references resolved.
 type policies struct {
@@ -66,7 +66,7 @@ func (u *update) prefixSets(list *place) map[string]policy.PrefixSet {
 		name, mode := keys[0], keys[1]
 		members[name] = cloned(members[name])
 		for p := range set.child("prefixes/prefix-list").entries() {
-			in := read[generated.IETFRoutingPolicy_RoutingPolicy_DefinedSets_PrefixSets_PrefixSet_Prefixes_PrefixList](u, p)
+			in := read[model.IETFRoutingPolicy_RoutingPolicy_DefinedSets_PrefixSets_PrefixSet_Prefixes_PrefixList](u, p)
 			prefix := parsePrefix(value(in.IpPrefix))
 			lengths := policy.LengthRange{Lower: int(value(in.MaskLengthLower)), Upper: int(value(in.MaskLengthUpper))}
 			switch {
@@ -124,23 +124,23 @@ func (r *policyReader) definition(name string) *policy.Definition {
 	return definition
 }
 
-var sourceProtocols = map[generated.E_IETFRouting_ControlPlaneProtocol]policy.Protocol{
-	generated.IETFRouting_ControlPlaneProtocol_direct:           policy.Connected,
-	generated.IETFRouting_ControlPlaneProtocol_static:           policy.Static,
-	generated.IETFRouting_ControlPlaneProtocol_ospfv2:           policy.OSPFv2,
-	generated.IETFRouting_ControlPlaneProtocol_ospfv3:           policy.OSPFv3,
-	generated.IETFRouting_ControlPlaneProtocol_ospf:             policy.OSPF,
-	generated.IETFRouting_ControlPlaneProtocol_routing_protocol: policy.OSPF,
+var sourceProtocols = map[model.E_IETFRouting_ControlPlaneProtocol]policy.Protocol{
+	model.IETFRouting_ControlPlaneProtocol_direct:           policy.Connected,
+	model.IETFRouting_ControlPlaneProtocol_static:           policy.Static,
+	model.IETFRouting_ControlPlaneProtocol_ospfv2:           policy.OSPFv2,
+	model.IETFRouting_ControlPlaneProtocol_ospfv3:           policy.OSPFv3,
+	model.IETFRouting_ControlPlaneProtocol_ospf:             policy.OSPF,
+	model.IETFRouting_ControlPlaneProtocol_routing_protocol: policy.OSPF,
 }
 
-var routeTypes = map[generated.E_IETFRoutingPolicy_ProtoRouteType]policy.RouteTypes{
-	generated.IETFRoutingPolicy_ProtoRouteType_ospf_internal_type:    policy.Internal,
-	generated.IETFRoutingPolicy_ProtoRouteType_ospf_external_type:    policy.External1 | policy.External2,
-	generated.IETFRoutingPolicy_ProtoRouteType_ospf_external_t1_type: policy.External1,
-	generated.IETFRoutingPolicy_ProtoRouteType_ospf_external_t2_type: policy.External2,
-	generated.IETFRoutingPolicy_ProtoRouteType_ospf_nssa_type:        policy.NSSA1 | policy.NSSA2,
-	generated.IETFRoutingPolicy_ProtoRouteType_ospf_nssa_t1_type:     policy.NSSA1,
-	generated.IETFRoutingPolicy_ProtoRouteType_ospf_nssa_t2_type:     policy.NSSA2,
+var routeTypes = map[model.E_IETFRoutingPolicy_ProtoRouteType]policy.RouteTypes{
+	model.IETFRoutingPolicy_ProtoRouteType_ospf_internal_type:    policy.Internal,
+	model.IETFRoutingPolicy_ProtoRouteType_ospf_external_type:    policy.External1 | policy.External2,
+	model.IETFRoutingPolicy_ProtoRouteType_ospf_external_t1_type: policy.External1,
+	model.IETFRoutingPolicy_ProtoRouteType_ospf_external_t2_type: policy.External2,
+	model.IETFRoutingPolicy_ProtoRouteType_ospf_nssa_type:        policy.NSSA1 | policy.NSSA2,
+	model.IETFRoutingPolicy_ProtoRouteType_ospf_nssa_t1_type:     policy.NSSA1,
+	model.IETFRoutingPolicy_ProtoRouteType_ospf_nssa_t2_type:     policy.NSSA2,
 }
 
 var quantifiers = map[string]policy.Quantifier{"all": policy.All, "invert": policy.None}
@@ -157,7 +157,7 @@ func (r *policyReader) conditions(p *place, statement *statementStruct) policy.C
 		}
 	}
 	if match := orZero(in.MatchPrefixSet); match.PrefixSet != nil {
-		c.Prefixes = &policy.PrefixMatch{Set: r.next.policies.prefixSets[*match.PrefixSet], Invert: match.MatchSetOptions == generated.IETFRoutingPolicy_MatchSetOptionsType_invert}
+		c.Prefixes = &policy.PrefixMatch{Set: r.next.policies.prefixSets[*match.PrefixSet], Invert: match.MatchSetOptions == model.IETFRoutingPolicy_MatchSetOptionsType_invert}
 	} else {
 		r.refuseOptionsAlone(p.child("match-prefix-set"), "prefix-set")
 	}
@@ -184,20 +184,20 @@ func (r *policyReader) refuseOptionsAlone(match *place, set string) {
 	}
 }
 
-var metricOperations = map[generated.E_IETFRoutingPolicy_MetricModificationType]policy.MetricOperation{
+var metricOperations = map[model.E_IETFRoutingPolicy_MetricModificationType]policy.MetricOperation{
 	0: policy.SetMetric,
-	generated.IETFRoutingPolicy_MetricModificationType_set_metric:      policy.SetMetric,
-	generated.IETFRoutingPolicy_MetricModificationType_add_metric:      policy.AddMetric,
-	generated.IETFRoutingPolicy_MetricModificationType_subtract_metric: policy.SubtractMetric,
+	model.IETFRoutingPolicy_MetricModificationType_set_metric:      policy.SetMetric,
+	model.IETFRoutingPolicy_MetricModificationType_add_metric:      policy.AddMetric,
+	model.IETFRoutingPolicy_MetricModificationType_subtract_metric: policy.SubtractMetric,
 }
 
 func (r *policyReader) actions(p *place, statement *statementStruct) policy.Actions {
 	in := orZero(statement.Actions)
 	var a policy.Actions
 	switch in.PolicyResult {
-	case generated.IETFRoutingPolicy_PolicyResultType_accept_route:
+	case model.IETFRoutingPolicy_PolicyResultType_accept_route:
 		a.Result = policy.Accept
-	case generated.IETFRoutingPolicy_PolicyResultType_reject_route:
+	case model.IETFRoutingPolicy_PolicyResultType_reject_route:
 		a.Result = policy.Reject
 	}
 	if set := orZero(in.SetMetric); set.Metric != nil {
@@ -207,9 +207,9 @@ func (r *policyReader) actions(p *place, statement *statementStruct) policy.Acti
 	}
 	switch metricType := orZero(in.SetMetricType).MetricType; metricType {
 	case 0:
-	case generated.IETFRoutingPolicy_MetricType_ospf_type_1_metric:
+	case model.IETFRoutingPolicy_MetricType_ospf_type_1_metric:
 		a.MetricType = 1
-	case generated.IETFRoutingPolicy_MetricType_ospf_type_2_metric:
+	case model.IETFRoutingPolicy_MetricType_ospf_type_2_metric:
 		a.MetricType = 2
 	default:
 		r.refuse(p.child("set-metric-type/metric-type"), "metric-type %s is not one of OSPF's: choose ospf-type-1-metric or ospf-type-2-metric", metricType)
@@ -223,8 +223,8 @@ func (r *policyReader) actions(p *place, statement *statementStruct) policy.Acti
 }
 
 // chain returns the policies of an attachment point.
-func (u *update) chain(at *place, names []string, fallback generated.E_IETFRoutingPolicy_DefaultPolicyType) *policy.Chain {
-	chain := &policy.Chain{DefaultAccept: fallback == generated.IETFRoutingPolicy_DefaultPolicyType_accept_route}
+func (u *update) chain(at *place, names []string, fallback model.E_IETFRoutingPolicy_DefaultPolicyType) *policy.Chain {
+	chain := &policy.Chain{DefaultAccept: fallback == model.IETFRoutingPolicy_DefaultPolicyType_accept_route}
 	size := 0
 	for _, name := range names {
 		definition := u.next.policies.definitions[name]

@@ -9,19 +9,19 @@ import (
 	"github.com/yospf/yospf/backend/internal/config"
 	"github.com/yospf/yospf/backend/internal/packet"
 	"github.com/yospf/yospf/backend/internal/sr"
-	"github.com/yospf/yospf/generated"
+	"github.com/yospf/yospf/internal/model"
 )
 
-const absoluteSID = generated.OspfAreaInterfaceSegmentRoutingAdjacencySidAdjSidsValueType_absolute
+const absoluteSID = model.OspfAreaInterfaceSegmentRoutingAdjacencySidAdjSidsValueType_absolute
 
-var lastHops = map[generated.E_SrMplsBindingsConnectedPrefixSidMapConnectedPrefixSidLastHopBehavior]config.LastHop{
-	generated.SrMplsBindingsConnectedPrefixSidMapConnectedPrefixSidLastHopBehavior_no_php:        config.NoPHP,
-	generated.SrMplsBindingsConnectedPrefixSidMapConnectedPrefixSidLastHopBehavior_explicit_null: config.ExplicitNull,
+var lastHops = map[model.E_SrMplsBindingsConnectedPrefixSidMapConnectedPrefixSidLastHopBehavior]config.LastHop{
+	model.SrMplsBindingsConnectedPrefixSidMapConnectedPrefixSidLastHopBehavior_no_php:        config.NoPHP,
+	model.SrMplsBindingsConnectedPrefixSidMapConnectedPrefixSidLastHopBehavior_explicit_null: config.ExplicitNull,
 }
 
-var sidAlgorithms = map[generated.E_IETFSegmentRoutingCommon_PrefixSidAlgorithm]uint8{
-	generated.IETFSegmentRoutingCommon_PrefixSidAlgorithm_prefix_sid_algorithm_shortest_path: packet.AlgorithmSPF,
-	generated.IETFSegmentRoutingCommon_PrefixSidAlgorithm_prefix_sid_algorithm_strict_spf:    packet.AlgorithmStrictSPF,
+var sidAlgorithms = map[model.E_IETFSegmentRoutingCommon_PrefixSidAlgorithm]uint8{
+	model.IETFSegmentRoutingCommon_PrefixSidAlgorithm_prefix_sid_algorithm_shortest_path: packet.AlgorithmSPF,
+	model.IETFSegmentRoutingCommon_PrefixSidAlgorithm_prefix_sid_algorithm_strict_spf:    packet.AlgorithmStrictSPF,
 }
 
 // prefixRun is an entry that binds SIDs to a run of prefixes.
@@ -42,20 +42,20 @@ func (r prefixRun) String() string {
 
 func (s *segmentsUpdate) readBindings(bindings *place) {
 	for p := range bindings.child("connected-prefix-sid-map/connected-prefix-sid").entries() {
-		in := read[generated.SrMplsBindingsConnectedPrefixSidMapConnectedPrefixSid](s.update, p)
-		s.own = s.appendRun(s.own, p, lastHops[in.LastHopBehavior], &generated.SrMplsBindingsLocalPrefixSidLocalPrefixSid{
+		in := read[model.SrMplsBindingsConnectedPrefixSidMapConnectedPrefixSid](s.update, p)
+		s.own = s.appendRun(s.own, p, lastHops[in.LastHopBehavior], &model.SrMplsBindingsLocalPrefixSidLocalPrefixSid{
 			Prefix: in.Prefix, Algorithm: in.Algorithm, Range: in.Range, StartSid: in.StartSid, ValueType: in.ValueType,
 		})
 	}
 	for p := range bindings.child("local-prefix-sid/local-prefix-sid").entries() {
-		s.own = s.appendRun(s.own, p, config.PHP, read[generated.SrMplsBindingsLocalPrefixSidLocalPrefixSid](s.update, p))
+		s.own = s.appendRun(s.own, p, config.PHP, read[model.SrMplsBindingsLocalPrefixSidLocalPrefixSid](s.update, p))
 	}
 	s.checkPrefixesApart(s.own)
 	for policy := range bindings.child("mapping-server/policy").entries() {
 		var runs []prefixRun
 		for p := range policy.child("entries/mapping-entry").entries() {
-			in := read[generated.SrMplsBindingsMappingServerPolicyEntriesMappingEntry](s.update, p)
-			runs = s.appendRun(runs, p, config.PHP, &generated.SrMplsBindingsLocalPrefixSidLocalPrefixSid{
+			in := read[model.SrMplsBindingsMappingServerPolicyEntriesMappingEntry](s.update, p)
+			runs = s.appendRun(runs, p, config.PHP, &model.SrMplsBindingsLocalPrefixSidLocalPrefixSid{
 				Prefix: in.Prefix, Algorithm: in.Algorithm, Range: in.Range, StartSid: in.StartSid, ValueType: in.ValueType,
 			})
 		}
@@ -64,7 +64,7 @@ func (s *segmentsUpdate) readBindings(bindings *place) {
 	}
 }
 
-func (s *segmentsUpdate) appendRun(runs []prefixRun, p *place, lastHop config.LastHop, in *generated.SrMplsBindingsLocalPrefixSidLocalPrefixSid) []prefixRun {
+func (s *segmentsUpdate) appendRun(runs []prefixRun, p *place, lastHop config.LastHop, in *model.SrMplsBindingsLocalPrefixSidLocalPrefixSid) []prefixRun {
 	run := prefixRun{at: p, PrefixSID: config.PrefixSID{
 		Prefix: parsePrefix(value(in.Prefix)), Count: valueOr(in.Range, 1), Algorithm: sidAlgorithms[in.Algorithm], LastHop: lastHop,
 		Start: config.SID{Value: value(in.StartSid), IsLabel: in.ValueType == absoluteSID},

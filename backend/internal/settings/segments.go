@@ -9,7 +9,7 @@ import (
 	"github.com/yospf/yospf/backend/internal/config"
 	"github.com/yospf/yospf/backend/internal/packet"
 	"github.com/yospf/yospf/backend/internal/sr"
-	"github.com/yospf/yospf/generated"
+	"github.com/yospf/yospf/internal/model"
 )
 
 const srMPLSPath = "routing/segment-routing/sr-mpls"
@@ -122,13 +122,13 @@ func (s *segmentsUpdate) blocks(list *place) (blocks []labelBlock) {
 		var lower, upper *uint32
 		switch list.parent.schema.Name {
 		case "srgb":
-			in := read[generated.SrMplsSrgbSrgb](s.update, p)
+			in := read[model.SrMplsSrgbSrgb](s.update, p)
 			lower, upper = in.LowerBound, in.UpperBound
 		case "srlb":
-			in := read[generated.SrMplsSrlbSrlb](s.update, p)
+			in := read[model.SrMplsSrlbSrlb](s.update, p)
 			lower, upper = in.LowerBound, in.UpperBound
 		default:
-			in := read[generated.OspfProtocolSrgbSrgb](s.update, p)
+			in := read[model.OspfProtocolSrgbSrgb](s.update, p)
 			lower, upper = in.LowerBound, in.UpperBound
 		}
 		block := labelBlock{config.LabelBlock{Lower: value(lower), Upper: value(upper)}, p}
@@ -162,7 +162,7 @@ func (s *segmentsUpdate) checkApart(blocks, others []labelBlock) {
 // instance reads an instance's settings, and checks those of its areas and interfaces.
 func (s *segmentsUpdate) instance(ospf *place) config.SegmentRouting {
 	p := ospf.child("segment-routing")
-	in := read[generated.OspfSegmentRouting](s.update, p)
+	in := read[model.OspfSegmentRouting](s.update, p)
 	srgb, indexes := s.srgb, &s.indexes
 	if own := s.blocks(ospf.child("protocol-srgb/srgb")); own != nil {
 		s.checkApart(s.srlb, own)

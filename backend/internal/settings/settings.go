@@ -12,7 +12,7 @@ import (
 
 	"github.com/yospf/yospf/backend/internal/config"
 	"github.com/yospf/yospf/backend/internal/packet"
-	"github.com/yospf/yospf/generated"
+	"github.com/yospf/yospf/internal/model"
 	"github.com/yospf/yospf/internal/yang/data"
 )
 
@@ -88,7 +88,7 @@ func (s *Settings) Next(root *data.Node) (*Settings, Change, data.Errors) {
 
 func (u *update) readRouterID() {
 	routing := u.root.child("routing")
-	global := read[generated.Routing](u, routing, "control-plane-protocols", "ribs", "segment-routing")
+	global := read[model.Routing](u, routing, "control-plane-protocols", "ribs", "segment-routing")
 	u.next.routerID = u.routerID(routing.child("router-id"), global.RouterId)
 }
 

@@ -3,14 +3,14 @@ package settings
 import (
 	"github.com/yospf/yospf/backend/internal/network"
 	"github.com/yospf/yospf/backend/internal/rib"
-	"github.com/yospf/yospf/generated"
+	"github.com/yospf/yospf/internal/model"
 )
 
-var specialNextHops = map[generated.E_StaticIpv4RouteNextHopSpecialNextHop]network.Action{
-	generated.StaticIpv4RouteNextHopSpecialNextHop_blackhole:   network.Blackhole,
-	generated.StaticIpv4RouteNextHopSpecialNextHop_unreachable: network.Unreachable,
-	generated.StaticIpv4RouteNextHopSpecialNextHop_prohibit:    network.Prohibit,
-	generated.StaticIpv4RouteNextHopSpecialNextHop_receive:     network.Receive,
+var specialNextHops = map[model.E_StaticIpv4RouteNextHopSpecialNextHop]network.Action{
+	model.StaticIpv4RouteNextHopSpecialNextHop_blackhole:   network.Blackhole,
+	model.StaticIpv4RouteNextHopSpecialNextHop_unreachable: network.Unreachable,
+	model.StaticIpv4RouteNextHopSpecialNextHop_prohibit:    network.Prohibit,
+	model.StaticIpv4RouteNextHopSpecialNextHop_receive:     network.Receive,
 }
 
 func (u *update) readStaticRoutes(protocol *place, name string) {
@@ -27,21 +27,21 @@ func (u *update) readStaticRoutes(protocol *place, name string) {
 
 func (u *update) readNextHops(p *place, route *rib.StaticRoute) {
 	// The two families have structs of their own, with the same fields.
-	var special generated.E_StaticIpv4RouteNextHopSpecialNextHop
+	var special model.E_StaticIpv4RouteNextHopSpecialNextHop
 	var link, gateway *string
 	var listed func(index string) (link, gateway *string)
 	if route.Prefix.Addr().Is4() {
-		in := read[generated.StaticIpv4RouteNextHop](u, p)
+		in := read[model.StaticIpv4RouteNextHop](u, p)
 		special, link, gateway = in.SpecialNextHop, in.OutgoingInterface, in.NextHopAddress
 		listed = func(index string) (_, _ *string) {
-			hop := orZero(in.NextHopList.GetNextHop(index))
+			hop := orZero(orZero(in.NextHopList).NextHop[index])
 			return hop.OutgoingInterface, hop.NextHopAddress
 		}
 	} else {
-		in := read[generated.StaticIpv6RouteNextHop](u, p)
+		in := read[model.StaticIpv6RouteNextHop](u, p)
 		special, link, gateway = in.SpecialNextHop, in.OutgoingInterface, in.NextHopAddress
 		listed = func(index string) (_, _ *string) {
-			hop := orZero(in.NextHopList.GetNextHop(index))
+			hop := orZero(orZero(in.NextHopList).NextHop[index])
 			return hop.OutgoingInterface, hop.NextHopAddress
 		}
 	}

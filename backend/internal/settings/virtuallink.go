@@ -3,7 +3,7 @@ package settings
 import (
 	"github.com/yospf/yospf/backend/internal/config"
 	"github.com/yospf/yospf/backend/internal/packet"
-	"github.com/yospf/yospf/generated"
+	"github.com/yospf/yospf/internal/model"
 	"github.com/yospf/yospf/internal/yang/data"
 )
 
@@ -25,16 +25,16 @@ func (u *instanceUpdate) readVirtualLinks(area *place) {
 }
 
 func (u *instanceUpdate) virtualLink(p *place, key VirtualLinkKey) config.VirtualLink {
-	in := read[generated.OspfAreaVirtualLink](u.update, p)
+	in := read[model.OspfAreaVirtualLink](u.update, p)
 	link := config.NewVirtualLink(key.TransitArea, key.Peer)
-	u.readCommon(p, &generated.OspfAreaInterface{
+	u.readCommon(p, &model.OspfAreaInterface{
 		Enabled:            in.Enabled,
 		HelloInterval:      in.HelloInterval,
 		DeadInterval:       in.DeadInterval,
 		RetransmitInterval: in.RetransmitInterval,
 		TransmitDelay:      in.TransmitDelay,
-		TtlSecurity:        (*generated.OspfAreaInterfaceTtlSecurity)(in.TtlSecurity),
-		Authentication:     (*generated.OspfAreaInterfaceAuthentication)(in.Authentication),
+		TtlSecurity:        (*model.OspfAreaInterfaceTtlSecurity)(in.TtlSecurity),
+		Authentication:     (*model.OspfAreaInterfaceAuthentication)(in.Authentication),
 	}, &link.Common)
 	return link
 }

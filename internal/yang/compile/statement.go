@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf8"
-
-	"github.com/openconfig/goyang/pkg/yang"
 )
 
 // Statement is a YANG statement (RFC 7950 6.3).
@@ -30,7 +28,7 @@ func Parse(file, text string) (*Statement, error) {
 	if !utf8.ValidString(text) {
 		return nil, fmt.Errorf("%s: a YANG file must be UTF-8 (RFC 7950 6)", file)
 	}
-	parsed, err := yang.Parse(strings.ReplaceAll(text, "\r\n", "\n"), file)
+	parsed, err := parseSyntax(file, strings.ReplaceAll(text, "\r\n", "\n"))
 	if err != nil {
 		return nil, err
 	}
@@ -46,13 +44,13 @@ func Parse(file, text string) (*Statement, error) {
 	return module, nil
 }
 
-func rewrite(from *yang.Statement, parent *Statement) *Statement {
-	s := &Statement{Keyword: from.Keyword, Argument: from.Argument, HasArgument: from.HasArgument, Parent: parent, Location: from.Location()}
-	for _, child := range from.SubStatements() {
+func rewrite(from, parent *Statement) *Statement {
+	s := &Statement{Keyword: from.Keyword, Argument: from.Argument, HasArgument: from.HasArgument, Parent: parent, Location: from.Location}
+	for _, child := range from.Children {
 		switch {
 		case slices.Contains([]string{"description", "reference", "contact", "organization"}, child.Keyword):
 		case s.Keyword == "choice" && isShorthand(child.Keyword):
-			explicit := &Statement{Keyword: "case", Argument: child.Argument, HasArgument: true, Parent: s, Location: child.Location()}
+			explicit := &Statement{Keyword: "case", Argument: child.Argument, HasArgument: true, Parent: s, Location: child.Location}
 			explicit.Children = []*Statement{rewrite(child, explicit)}
 			s.Children = append(s.Children, explicit)
 		default:

@@ -1,5 +1,4 @@
-// Package structs converts between data trees and the structs that ygot
-// generates with simple unions and without path compression.
+// Package structs reads data trees into the structs of package model.
 package structs
 
 import (
@@ -7,8 +6,6 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
-
-	"github.com/openconfig/ygot/ygot"
 
 	"github.com/yospf/yospf/internal/yang/schema"
 )
@@ -38,12 +35,14 @@ func layoutOf(goType reflect.Type, node *schema.Node) *layout {
 	if known, ok := layouts.Load(key); ok {
 		return known.(*layout)
 	}
-	fields := reflect.VisibleFields(goType)
+	paths := make([]string, goType.NumField())
+	for i := range paths {
+		paths[i] = goType.Field(i).Tag.Get("path")
+	}
 	l := &layout{fields: make([]int, len(node.DataChildren)), children: make([]atomic.Pointer[layout], len(node.DataChildren))}
 	l.defaults = sync.OnceValues(func() (reflect.Value, error) { return l.readDefaults(goType) })
 	for i, child := range node.DataChildren {
-		// ygot cannot tell namesakes from different modules apart, so they share a field.
-		l.fields[i] = slices.IndexFunc(fields, func(f reflect.StructField) bool { return f.Tag.Get("path") == child.Name })
+		l.fields[i] = slices.Index(paths, child.Name)
 		if l.fields[i] >= 0 && hasDefault(child) {
 			l.defaulted = append(l.defaulted, child)
 		}
@@ -66,41 +65,23 @@ func hasDefault(n *schema.Node) bool {
 	return n.Parent.Kind != schema.Case && (len(n.Defaults) > 0 || n.IsImplicit() && slices.ContainsFunc(n.DataChildren, hasDefault))
 }
 
-// enumeration is the values of one of ygot's enumerated types. An identity is
-// named as in a data tree, with its module.
-type enumeration struct {
-	numbers map[string]int64
-	names   map[int64]string
-}
+// enum is an enumeration or an identityref. An identity is named as in a data
+// tree, with its module.
+type enum interface{ Names() map[int64]string }
 
 var (
-	enumerations sync.Map
-	goEnum       = reflect.TypeFor[ygot.GoEnum]()
+	enumType    = reflect.TypeFor[enum]()
+	enumNumbers sync.Map
 )
 
-func enumerationOf(goType reflect.Type) *enumeration {
-	if known, ok := enumerations.Load(goType); ok {
-		return known.(*enumeration)
+func numbersOf(goType reflect.Type) map[string]int64 {
+	if known, ok := enumNumbers.Load(goType); ok {
+		return known.(map[string]int64)
 	}
-	e := &enumeration{numbers: map[string]int64{}, names: map[int64]string{}}
-	for number, definition := range reflect.Zero(goType).Interface().(ygot.GoEnum).ΛMap()[goType.Name()] {
-		name := definition.Name
-		if definition.DefiningModule != "" {
-			name = definition.DefiningModule + ":" + name
-		}
-		e.numbers[name], e.names[number] = number, name
+	numbers := map[string]int64{}
+	for number, name := range reflect.Zero(goType).Interface().(enum).Names() {
+		numbers[name] = number
 	}
-	enumerations.Store(goType, e)
-	return e
+	enumNumbers.Store(goType, numbers)
+	return numbers
 }
-
-// Name returns an enum, or an identity with its module, and "" if it is unset.
-func Name[E interface {
-	~int64
-	ygot.GoEnum
-}](value E) string {
-	return enumerationOf(reflect.TypeFor[E]()).names[int64(value)]
-}
-
-// orderedList is what ygot makes of a list that the user orders.
-var orderedList = reflect.TypeFor[ygot.GoOrderedMap]()

@@ -8,8 +8,6 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/openconfig/ygot/ygot"
-
 	"github.com/yospf/yospf/internal/yang/data"
 	"github.com/yospf/yospf/internal/yang/schema"
 )
@@ -26,8 +24,8 @@ type Reader struct {
 	Skip []*schema.Node
 }
 
-// Read fills the struct that stands for a root, container or list entry.
-func (r Reader) Read(node *data.Node, into ygot.GoStruct) error {
+// Read fills the struct, given by its address, that stands for a root, container or list entry.
+func (r Reader) Read(node *data.Node, into any) error {
 	value := reflect.ValueOf(into).Elem()
 	return r.readStruct(layoutOf(value.Type(), node.Schema), node, value)
 }
@@ -35,7 +33,7 @@ func (r Reader) Read(node *data.Node, into ygot.GoStruct) error {
 func (r Reader) readStruct(l *layout, node *data.Node, into reflect.Value) error {
 	for _, child := range node.Children() {
 		if field := l.fields[child.Schema.Index]; field >= 0 && !slices.Contains(r.Skip, child.Schema) {
-			if err := r.readField(l, child, into.Field(field), into); err != nil {
+			if err := r.readField(l, child, into.Field(field)); err != nil {
 				return err
 			}
 		}
@@ -58,7 +56,7 @@ func (r Reader) readStruct(l *layout, node *data.Node, into reflect.Value) error
 func (l *layout) readDefaults(goType reflect.Type) (reflect.Value, error) {
 	into := reflect.New(goType).Elem()
 	for _, child := range l.defaulted {
-		if err := (Reader{Defaults: true}).readField(l, defaultOf(child), into.Field(l.fields[child.Index]), into); err != nil {
+		if err := (Reader{Defaults: true}).readField(l, defaultOf(child), into.Field(l.fields[child.Index])); err != nil {
 			return into, err
 		}
 	}
@@ -79,12 +77,12 @@ func defaultOf(s *schema.Node) *data.Node {
 	return data.New(s)
 }
 
-func (r Reader) readField(parent *layout, node *data.Node, field, owner reflect.Value) error {
+func (r Reader) readField(parent *layout, node *data.Node, field reflect.Value) error {
 	switch node.Schema.Kind {
 	case schema.Leaf:
-		return readValue(node, field, owner)
+		return readValue(node, field)
 	case schema.LeafList:
-		return readValues(node, field, owner)
+		return readValues(node, field)
 	case schema.Container:
 		field.Set(reflect.New(field.Type().Elem()))
 		return r.readStruct(parent.child(field.Type().Elem(), node.Schema), node, field.Elem())
@@ -94,48 +92,37 @@ func (r Reader) readField(parent *layout, node *data.Node, field, owner reflect.
 	return nil
 }
 
-func readValues(leafList *data.Node, field, owner reflect.Value) (err error) {
+func readValues(leafList *data.Node, field reflect.Value) (err error) {
 	entries := leafList.EntrySlice()
 	field.Grow(len(entries))
 	field.SetLen(len(entries))
 	for i, entry := range entries {
-		err = cmp.Or(err, readValue(entry, field.Index(i), owner))
+		err = cmp.Or(err, readValue(entry, field.Index(i)))
 	}
 	return err
 }
 
 func (r Reader) readList(parent *layout, list *data.Node, field reflect.Value) error {
-	var pointerType reflect.Type
-	var add func(entry reflect.Value)
-	switch field.Kind() {
-	case reflect.Slice:
-		pointerType = field.Type().Elem()
-		add = func(entry reflect.Value) { field.Set(reflect.Append(field, entry)) }
-	case reflect.Map:
+	entryType := field.Type().Elem().Elem()
+	l := parent.child(entryType, list.Schema)
+	if field.Kind() == reflect.Map {
 		field.Set(reflect.MakeMap(field.Type()))
-		pointerType = field.Type().Elem()
-		add = func(entry reflect.Value) {
-			field.SetMapIndex(mapKey(list.Schema, entry.Elem(), field.Type().Key()), entry)
-		}
-	default:
-		field.Set(reflect.New(field.Type().Elem()))
-		method := field.MethodByName("Append")
-		pointerType = method.Type().In(0)
-		// Append refuses only a missing or repeated key, which a tree does not have.
-		add = func(entry reflect.Value) { method.Call([]reflect.Value{entry}) }
 	}
 	for node := range list.Entries() {
-		entry := reflect.New(pointerType.Elem())
-		if err := r.readStruct(parent.child(pointerType.Elem(), list.Schema), node, entry.Elem()); err != nil {
+		entry := reflect.New(entryType)
+		if err := r.readStruct(l, node, entry.Elem()); err != nil {
 			return err
 		}
-		add(entry)
+		if field.Kind() == reflect.Map {
+			field.SetMapIndex(l.mapKey(list.Schema, entry.Elem(), field.Type().Key()), entry)
+		} else {
+			field.Set(reflect.Append(field, entry))
+		}
 	}
 	return nil
 }
 
-func mapKey(list *schema.Node, entry reflect.Value, keyType reflect.Type) reflect.Value {
-	l := layoutOf(entry.Type(), list)
+func (l *layout) mapKey(list *schema.Node, entry reflect.Value, keyType reflect.Type) reflect.Value {
 	key := reflect.New(keyType).Elem()
 	for i := range list.Keys {
 		part := key
@@ -149,18 +136,12 @@ func mapKey(list *schema.Node, entry reflect.Value, keyType reflect.Type) reflec
 	return key
 }
 
-func readValue(leaf *data.Node, into, owner reflect.Value) error {
+func readValue(leaf *data.Node, into reflect.Value) error {
 	if into.Kind() == reflect.Pointer {
 		into.Set(reflect.New(into.Type().Elem()))
 		into = into.Elem()
 	}
-	var known bool
-	if into.Kind() == reflect.Interface {
-		known = readUnion(leaf, into, owner)
-	} else {
-		known = readScalar(leaf.Value(), into)
-	}
-	if !known {
+	if !readScalar(leaf.Value(), into) {
 		return fmt.Errorf("%s: the generated struct cannot hold %s", leaf.Schema.Path(), data.QuoteValue(leaf.Schema, leaf.Value()))
 	}
 	return nil
@@ -176,8 +157,8 @@ func readScalar(text string, into reflect.Value) bool {
 		n, err := strconv.ParseUint(text, 10, into.Type().Bits())
 		into.SetUint(n)
 		return err == nil
-	case kind == reflect.Int64 && into.Type().Implements(goEnum):
-		n, known := enumerationOf(into.Type()).numbers[text]
+	case kind == reflect.Int64 && into.Type().Implements(enumType):
+		n, known := numbersOf(into.Type())[text]
 		into.SetInt(n)
 		return known
 	case into.CanInt():
@@ -194,59 +175,4 @@ func readScalar(text string, into reflect.Value) bool {
 		return err == nil
 	}
 	return true
-}
-
-var nativeTypes = map[schema.Base]any{
-	schema.Int8: int8(0), schema.Int16: int16(0), schema.Int32: int32(0), schema.Int64: int64(0),
-	schema.Uint8: uint8(0), schema.Uint16: uint16(0), schema.Uint32: uint32(0), schema.Uint64: uint64(0),
-	schema.Decimal64: float64(0), schema.Boolean: false, schema.Binary: []byte(nil), schema.String: "",
-}
-
-// unsupported is the text of a union's member for which ygot has no Go type.
-type unsupported string
-
-// readUnion also reads the types that ygot leaves as interface{}, such as bits, as text.
-func readUnion(leaf *data.Node, into, owner reflect.Value) bool {
-	if into.NumMethod() == 0 {
-		into.Set(reflect.ValueOf(leaf.Value()))
-		return true
-	}
-	base := leaf.Member().Base
-	if base == schema.Enumeration || base == schema.Identityref {
-		return readUnionEnum(leaf.Value(), into, owner)
-	}
-	native := reflect.ValueOf(unsupported(leaf.Value()))
-	if zero, supported := nativeTypes[base]; supported {
-		if native = reflect.New(reflect.TypeOf(zero)).Elem(); !readScalar(leaf.Value(), native) {
-			return false
-		}
-	}
-	convert := owner.Addr().MethodByName("To_" + into.Type().Name())
-	if !convert.IsValid() {
-		return false
-	}
-	results := convert.Call([]reflect.Value{native})
-	into.Set(results[0])
-	return results[1].IsNil()
-}
-
-func readUnionEnum(name string, into, owner reflect.Value) bool {
-	catalogue, ok := owner.Addr().Interface().(interface {
-		ΛEnumTypeMap() map[string][]reflect.Type
-	})
-	if !ok {
-		return false
-	}
-	for _, candidates := range catalogue.ΛEnumTypeMap() {
-		for _, goType := range candidates {
-			if !goType.Implements(into.Type()) {
-				continue
-			}
-			if value := reflect.New(goType).Elem(); readScalar(name, value) {
-				into.Set(value)
-				return true
-			}
-		}
-	}
-	return false
 }

@@ -1,15 +1,18 @@
 package structs
 
 import (
+	"fmt"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
-	"github.com/openconfig/ygot/ygot"
+	"github.com/google/go-cmp/cmp"
 
 	"github.com/yospf/yospf/generated"
 	"github.com/yospf/yospf/internal/compiled"
+	"github.com/yospf/yospf/internal/model"
 	"github.com/yospf/yospf/internal/testenv"
 	"github.com/yospf/yospf/internal/yang/codec"
 	"github.com/yospf/yospf/internal/yang/data"
@@ -18,14 +21,14 @@ import (
 
 func decode(t *testing.T, text string) *data.Node {
 	t.Helper()
-	file := codec.DecodeFile(compiled.Published(), "test", text, codec.Options{State: true})
+	file := codec.DecodeFile(compiled.Published(), "test", text, codec.Options{})
 	if len(file.Errors) > 0 {
 		t.Fatal(file.Errors)
 	}
 	return file.Root
 }
 
-// unusual has unions, an ordered list, a list without keys, empty, binary and uint64.
+// unusual has unions, an ordered list, empty, binary and uint64.
 const unusual = `{
 	"ietf-key-chain:key-chains": {"key-chain": [{"name": "c", "key": [{"key-id": "18446744073709551615", "crypto-algorithm": "ietf-key-chain:md5",
 		"lifetime": {"send-accept-lifetime": {"always": [null]}}}]}]},
@@ -33,13 +36,35 @@ const unusual = `{
 	"ietf-routing-policy:routing-policy": {
 		"defined-sets": {"tag-sets": {"tag-set": [{"name": "t", "tag-value": [7, "00:01", 3]}]}},
 		"policy-definitions": {"policy-definition": [{"name": "p", "statements": {"statement": [
-			{"name": "z", "conditions": {"match-tag-set": {"tag-set": "t", "match-set-options": "all"}}}, {"name": "a"}]}}]}},
+			{"name": "z", "conditions": {"match-tag-set": {"tag-set": "t", "match-set-options": "invert"}}}, {"name": "a"}]}}]}},
 	"ietf-routing:routing": {
-		"ribs": {"rib": [{"name": "ipv4", "routes": {"route": [{"ietf-ipv4-unicast-routing:destination-prefix": "10.0.0.0/8"}]}}]},
 		"control-plane-protocols": {"control-plane-protocol": [{"type": "ietf-ospf:ospfv2", "name": "m", "ietf-ospf:ospf": {"areas": {"area": [
-			{"area-id": "0.0.0.0", "interfaces": {"interface": [{"name": "e", "hello-timer": "infinity", "wait-timer": 4}]}}]}}}]}}}`
+			{"area-id": "0.0.0.0", "interfaces": {"interface": [{"name": "e", "cost": 4}]}}]}}}]}}}`
 
-func TestConversionsAgreeWithYgot(t *testing.T) {
+// leaves lists the values in a struct of package model or generated, each with its path.
+func leaves(path string, v reflect.Value) (found []string) {
+	switch {
+	case v.IsZero() && !v.CanAddr() || v.Kind() == reflect.Pointer && v.IsNil():
+	case v.Kind() == reflect.Pointer && v.MethodByName("IsYANGOrderedList").IsValid():
+		return leaves(path, v.MethodByName("Values").Call(nil)[0])
+	case v.Kind() == reflect.Pointer && v.Elem().Kind() == reflect.Struct:
+		for field, value := range v.Elem().Fields() {
+			if !value.IsZero() {
+				found = append(found, leaves(path+"/"+field.Name, value)...)
+			}
+		}
+	case v.Kind() == reflect.Map || v.Kind() == reflect.Slice:
+		for key, entry := range v.Seq2() {
+			found = append(found, leaves(fmt.Sprintf("%s[%v]", path, key), entry)...)
+		}
+	default:
+		return []string{fmt.Sprint(path, "=", reflect.Indirect(v))}
+	}
+	slices.Sort(found)
+	return found
+}
+
+func TestReadingAgreesWithYgot(t *testing.T) {
 	trees := []*data.Node{decode(t, unusual)}
 	for _, name := range []string{"reference", "mapping-server", "ospfv3-extended-lsa", "ti-lfa", "virtual-link"} {
 		file, err := codec.ReadFile(compiled.Published(), filepath.Join(testenv.Repo(t, "internal/check/testdata/cases"), name+".json"), codec.Options{})
@@ -49,42 +74,24 @@ func TestConversionsAgreeWithYgot(t *testing.T) {
 		trees = append(trees, file.Root)
 	}
 	for _, tree := range trees {
-		text := codec.String(tree, codec.Style{Format: codec.JSON})
-		var ours, theirs generated.Device
+		var ours model.Device
+		var theirs generated.Device
 		if err := (Reader{}).Read(tree, &ours); err != nil {
 			t.Fatal(err)
 		}
-		if err := generated.Unmarshal([]byte(text), &theirs); err != nil {
+		if err := generated.Unmarshal([]byte(codec.String(tree, codec.Style{Format: codec.JSON})), &theirs); err != nil {
 			t.Fatal(err)
 		}
-		if !reflect.DeepEqual(ours, theirs) {
-			difference, err := ygot.Diff(&ours, &theirs)
-			t.Errorf("ygot reads it differently: %v %v", difference, err)
+		want := leaves("", reflect.ValueOf(&theirs))
+		if difference := cmp.Diff(want, leaves("", reflect.ValueOf(&ours))); difference != "" || len(want) < 10 {
+			t.Errorf("ygot reads %d leaves (-ygot +ours):\n%s", len(want), difference)
 		}
-		back, err := Tree(tree.Schema, &theirs)
-		if err != nil || !data.Equal(tree, back) {
-			t.Errorf("%s\ncame back as %v, %v", text, data.Diff(tree, back), err)
-		}
-	}
-}
-
-func TestNamesakesShareAField(t *testing.T) {
-	tree := decode(t, `{"ietf-routing:routing": {"ribs": {"rib": [{"name": "ipv6", "routes": {"route": [{"ietf-ipv6-unicast-routing:destination-prefix": "2001:db8::/32"}]}}]}}}`)
-	var device generated.Device
-	if err := (Reader{}).Read(tree, &device); err != nil {
-		t.Fatal(err)
-	}
-	if got := *device.Routing.Ribs.Rib["ipv6"].Routes.Route[0].DestinationPrefix; got != "2001:db8::/32" {
-		t.Error(got)
-	}
-	if back, err := Tree(tree.Schema, &device); err != nil || !data.Equal(tree, back) {
-		t.Errorf("did not come back: %v", err)
 	}
 }
 
 func TestDefaultsAndSkip(t *testing.T) {
 	ospf := decode(t, unusual).Get("routing/control-plane-protocols/control-plane-protocol").Entry(data.JoinKey("ietf-ospf:ospfv2", "m")).Get("ospf")
-	var got generated.Ospf
+	var got model.Ospf
 	if err := (Reader{Defaults: true, Skip: []*schema.Node{ospf.Schema.MustFind("areas")}}).Read(ospf, &got); err != nil {
 		t.Fatal(err)
 	}
@@ -93,46 +100,35 @@ func TestDefaultsAndSkip(t *testing.T) {
 	}
 }
 
-func TestTreeRefusesWhatTheSchemaDoesNot(t *testing.T) {
-	link := compiled.Served().Root.MustFind("interfaces/interface")
-	for want, from := range map[string]*generated.Interface{
-		"lacks its key":          {},
-		"outside the range":      {Name: new("e"), Ipv4: &generated.InterfaceIpv4{Mtu: new(uint16(1))}},
-		"has no node forwarding": {Name: new("e"), Ipv4: &generated.InterfaceIpv4{Forwarding: new(true)}},
-	} {
-		if _, err := Tree(link, from); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("got %v, want %s", err, want)
-		}
-	}
-}
-
 // goyang drops some nodes without a word, adj-sids/neighbor-id among them.
 func TestEveryNodeOfARouterHasAField(t *testing.T) {
-	count := 0
-	var walk func(goType reflect.Type, s *schema.Node)
-	walk = func(goType reflect.Type, s *schema.Node) {
-		for i, child := range s.DataChildren {
-			if s.Kind == schema.Root && !strings.Contains(" interfaces routing routing-policy key-chains nacm system ", " "+child.Name+" ") {
-				continue
-			}
-			count++
-			field := layoutOf(goType, s).fields[i]
-			if field < 0 {
-				t.Errorf("%s has no field", child.Path())
-			} else if !child.HasValue() {
-				walk(entryType(goType.Field(field).Type), child)
+	for top, atLeast := range map[reflect.Type]int{reflect.TypeFor[generated.Device](): 2000, reflect.TypeFor[model.Device](): 300} {
+		count := 0
+		var walk func(goType reflect.Type, s *schema.Node)
+		walk = func(goType reflect.Type, s *schema.Node) {
+			for i, child := range s.DataChildren {
+				if s.Kind == schema.Root && !strings.Contains(" interfaces routing routing-policy key-chains nacm system ", " "+child.Name+" ") ||
+					!child.Config && top == reflect.TypeFor[model.Device]() {
+					continue
+				}
+				count++
+				field := layoutOf(goType, s).fields[i]
+				if field < 0 {
+					t.Errorf("%s has no field in %s", child.Path(), top)
+				} else if !child.HasValue() {
+					walk(entryType(goType.Field(field).Type), child)
+				}
 			}
 		}
-	}
-	walk(reflect.TypeFor[generated.Device](), compiled.Served().Root)
-	if count < 2000 {
-		t.Errorf("only %d nodes", count)
+		walk(top, compiled.Served().Root)
+		if count < atLeast {
+			t.Errorf("only %d nodes in %s", count, top)
+		}
 	}
 }
 
 func entryType(field reflect.Type) reflect.Type {
-	if field.Implements(orderedList) {
-		values, _ := field.MethodByName("Values")
+	if values, isOrderedList := field.MethodByName("Values"); isOrderedList {
 		field = values.Type.Out(0)
 	}
 	for field.Kind() != reflect.Struct {
