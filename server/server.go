@@ -68,7 +68,7 @@ func Listen(st *datastore.Store, config Config) (*Server, error) {
 // prepare does all that can fail.
 func (s *Server) prepare() (err error) {
 	if s.config.Metrics != "" {
-		if s.recorder, err = metrics.New(s.store, s.config.Collectors); err != nil {
+		if s.recorder, err = metrics.New(s.store, s.config.guardedCollectors()); err != nil {
 			return err
 		}
 	}

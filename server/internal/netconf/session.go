@@ -67,7 +67,6 @@ func (server *Server) Serve(ctx context.Context, transport Transport, who store.
 	s.in = framing.NewReader(patientReader{s}, &s.received)
 	defer s.received.Release()
 	defer server.Metrics.Connect(metrics.NETCONF)()
-	s.log.Debug("NETCONF session opened")
 
 	ctx, cancel := context.WithCancel(ctx)
 	var helpers sync.WaitGroup
@@ -76,12 +75,7 @@ func (server *Server) Serve(ctx context.Context, transport Transport, who store.
 		<-s.client.Done()
 		s.abort(store.Dropped, errors.New("the session was killed"))
 	})
-	if err := s.exchangeHellos(); err == nil {
-		helpers.Go(func() { s.forwardNotifications(ctx) })
-		s.answerRequests(ctx)
-	} else if !errors.Is(err, io.EOF) {
-		s.end(store.BadHello, err)
-	}
+	s.converse(ctx, &helpers)
 	s.end(store.Dropped, nil)
 	helpers.Wait()
 
@@ -93,10 +87,34 @@ func (server *Server) Serve(ctx context.Context, transport Transport, who store.
 	return s.outcome
 }
 
+func (s *session) converse(ctx context.Context, helpers *sync.WaitGroup) {
+	defer s.abortOnPanic()
+	s.log.Debug("NETCONF session opened")
+	if err := s.exchangeHellos(); err == nil {
+		helpers.Go(func() { s.forwardNotifications(ctx) })
+		s.answerRequests(ctx)
+	} else if !errors.Is(err, io.EOF) {
+		s.end(store.BadHello, err)
+	}
+}
+
+// abortOnPanic is deferred for work outside a request, which has no reply that could carry an error.
+func (s *session) abortOnPanic() {
+	if cause := recover(); cause != nil {
+		s.abort(store.Dropped, s.panicked(cause))
+	}
+}
+
 // end releases the session's locks and subscriptions. The first call decides
 // the outcome, and returns true.
 func (s *session) end(reason store.EndReason, outcome error) (first bool) {
 	s.ending.Do(func() {
+		// A timer may be the caller.
+		defer func() {
+			if cause := recover(); cause != nil {
+				s.outcome = s.panicked(cause)
+			}
+		}()
 		first, s.outcome = true, outcome
 		s.client.Close(reason)
 	})
@@ -181,11 +199,7 @@ func (s *session) refuse(refused *framing.RefusedError) error {
 }
 
 func (s *session) forwardNotifications(ctx context.Context) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			s.abort(store.Dropped, s.panicked(cause))
-		}
-	}()
+	defer s.abortOnPanic()
 	for {
 		notification, err := s.client.NextNotification(ctx)
 		if err != nil {

@@ -120,7 +120,7 @@ func (s *server) serveChannel(conn *ssh.ServerConn, offer ssh.NewChannel) {
 		case "subsystem":
 			start := ssh.Unmarshal(request.Payload, &subsystem) == nil && subsystem.Name == s.Subsystem && unused.Stop()
 			if _ = request.Reply(start, nil); start {
-				handler.Go(func() { c.finish(s.Handle(c)) })
+				handler.Go(func() { c.finish(s.handle(c)) })
 			}
 		case "shell", "exec":
 			explain := unused.Stop()

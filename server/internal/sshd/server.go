@@ -7,6 +7,7 @@ import (
 	"errors"
 	"log/slog"
 	"net"
+	"runtime/debug"
 	"sync"
 	"time"
 
@@ -72,6 +73,8 @@ func Serve(ctx context.Context, listener net.Listener, config Config) {
 		}
 		clients.Go(func() {
 			defer socket.Close()
+			defer lobby.Leave(socket)
+			defer s.survive(new(error))
 			defer context.AfterFunc(ctx, func() { socket.Close() })()
 			conn, channels, requests, err := s.login(socket)
 			lobby.Leave(socket)
@@ -80,4 +83,17 @@ func Serve(ctx context.Context, listener net.Listener, config Config) {
 			}
 		})
 	}
+}
+
+// survive is deferred by a client's goroutine, so that a panic ends only that client.
+func (s *server) survive(outcome *error) {
+	if cause := recover(); cause != nil {
+		s.Logger.Error("panic", "cause", cause, "stack", string(debug.Stack()))
+		*outcome = errors.New("internal error; the server's log has the details")
+	}
+}
+
+func (s *server) handle(c *Channel) (err error) {
+	defer s.survive(&err)
+	return s.Handle(c)
 }
