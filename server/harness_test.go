@@ -39,7 +39,9 @@ func (f *fleet) Applied(config *data.Node) *data.Node { return config }
 
 func (f *fleet) Tracking(*schema.Node) store.Tracking { return store.TrackLeaves }
 
-func (f *fleet) Prepare(_, _ *data.Node, _ []data.Change) (func(), error) { return func() {}, nil }
+func (f *fleet) Prepare(_, _ *data.Node, _ []data.Change) (func() error, error) {
+	return func() error { return nil }, nil
+}
 
 func (f *fleet) State(config *data.Node) *data.Node {
 	ship, entry := f.schema.Root.MustFind("fleet/ship"), f.schema.Root.MustFind("log/entry")

@@ -58,7 +58,7 @@ func (s *Session) takeTurn(operation string, hashes *passwordHashes, change func
 	st := s.store
 	st.writing.Lock()
 	defer st.writing.Unlock()
-	st.hashes = hashes
+	st.hashes, st.aftermath = hashes, nil
 	defer func() { st.hashes = nil }()
 	if st.closed {
 		return data.Errorf(data.OperationFailed, "the server is shutting down")
@@ -67,7 +67,10 @@ func (s *Session) takeTurn(operation string, hashes *passwordHashes, change func
 	if err != nil {
 		return err
 	}
-	return change(*snap, rights)
+	if err = change(*snap, rights); st.aftermath != nil {
+		return append(data.AsErrors(st.aftermath), data.AsErrors(err)...)
+	}
+	return err
 }
 
 func (s *Session) denyOperation(name string) *data.Error {

@@ -65,30 +65,23 @@ type backendRefusal struct{ error }
 
 func (r backendRefusal) Unwrap() error { return r.error }
 
-func (st *Store) prepare(running, tree *data.Node, changes []data.Change) (commit func(), err error) {
-	// A timer's revert has no request that a panic could end.
-	defer func() {
-		if cause := recover(); cause != nil {
-			st.logPanic("panic in checking a configuration", cause)
-			commit, err = nil, data.Errorf(data.OperationFailed, "internal error; the server's log has the details")
+func (st *Store) prepare(running, tree *data.Node, changes []data.Change) (commit func() error, err error) {
+	err = st.guard("checking a configuration", func() (err error) {
+		if commit, err = st.backend.Prepare(running, tree, changes); err != nil {
+			return backendRefusal{err}
 		}
-	}()
-	apply, err := st.backend.Prepare(running, tree, changes)
-	if err != nil {
-		return nil, backendRefusal{err}
-	}
-	return func() {
-		// The change is on disk by now. If running did not follow, later commits
-		// would be stored as differences from a tree that the disk does not have.
-		defer func() {
-			if cause := recover(); cause != nil {
-				st.logPanic("panic in applying a stored configuration; restart to apply it", cause)
-			}
-		}()
-		apply()
-	}, nil
+		return nil
+	})
+	return commit, err
 }
 
-func (st *Store) logPanic(message string, cause any) {
-	st.log.Error(message, "cause", cause, "stack", string(debug.Stack()))
+// guard turns a panic into an error, for work that has no request to end or that must not end it halfway.
+func (st *Store) guard(doing string, work func() error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			st.log.Error("panic in "+doing, "cause", cause, "stack", string(debug.Stack()))
+			err = data.Errorf(data.OperationFailed, "internal error; the server's log has the details")
+		}
+	}()
+	return work()
 }

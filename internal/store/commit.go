@@ -18,7 +18,7 @@ type transaction struct {
 	// by is nil for the server itself.
 	by        *Session
 	operation string
-	// isStored is set for the configuration that was just read from disk.
+	// isStored is set for a configuration that the disk has already.
 	isStored bool
 	// mustApply is set for a revert, which cannot wait for a full disk. The disk
 	// still marks the commit as pending, so a restart would revert it too.
@@ -32,7 +32,8 @@ func (st *Store) commit(next snapshot, tx transaction) error {
 	changes := data.Diff(now.running, next.running)
 	if len(changes) == 0 && tx.by != nil {
 		next.running = now.running
-		if (now.pending == nil) == (next.pending == nil) {
+		// Repeating an edit that is not in effect must not pass for success.
+		if tx.isStored = (now.pending == nil) == (next.pending == nil); tx.isStored && !st.unapplied {
 			st.publish(next)
 			return nil
 		}
@@ -41,8 +42,13 @@ func (st *Store) commit(next snapshot, tx transaction) error {
 	if err != nil {
 		return err
 	}
+	if next.policy == nil || now.running.Get(nacm.Container) != next.running.Get(nacm.Container) {
+		next.policy, _ = nacm.Compile(next.running) // validation has reported its faults
+	}
+	next.setCandidate(next.candidate)
+	var record disk.Commit
 	if !tx.isStored {
-		record := tx.record(changes)
+		record = tx.record(changes)
 		err := st.db.Write(disk.Write{Commit: record, Tree: next.running, Pending: next.pending != nil})
 		if err := st.wrote(err); err != nil && !tx.mustApply {
 			return err
@@ -51,20 +57,33 @@ func (st *Store) commit(next snapshot, tx transaction) error {
 		if next.version.ID, next.version.Time = st.db.Last(); err != nil {
 			next.version.Time = record.Time
 		}
-		if len(changes) > 0 {
+	}
+	// From here on, running must follow the disk whatever happens. Otherwise later
+	// commits would be stored as differences from a tree that the disk does not have.
+	notApplied := st.guard("applying a stored configuration", apply)
+	notAnnounced := st.guard("announcing a commit", func() error {
+		st.publish(next)
+		st.announceChanges(Running, changes, tx.by)
+		if record.Changes > 0 {
 			st.counters.commits.Add(1)
 			st.log.Info("commit", append(tx.author(), "id", next.version.ID, "operation", tx.operation,
 				"changes", record.Changes, "what", strings.Join(record.Summary, "; "))...)
 		}
+		return nil
+	})
+	if st.unapplied = notApplied != nil; st.unapplied {
+		st.aftermath = storedBut("is not in effect", notApplied)
+	} else if notAnnounced != nil {
+		st.aftermath = storedBut("subscribers may not have been told", notAnnounced)
 	}
-	apply()
-	if next.policy == nil || now.running.Get(nacm.Container) != next.running.Get(nacm.Container) {
-		next.policy, _ = nacm.Compile(next.running) // validation has reported its faults
-	}
-	next.setCandidate(next.candidate)
-	st.publish(next)
-	st.announceChanges(Running, changes, tx.by)
 	return nil
+}
+
+// storedBut has an app-tag because any other error means that nothing has changed.
+func storedBut(flaw string, cause error) error {
+	err := data.Errorf(data.OperationFailed, "the change is stored in running, but %s: %s", flaw, data.AsErrors(cause)[0].Message)
+	err.AppTag = "change-stored"
+	return err
 }
 
 // saveStartup sets what the next start loads, until the next commit.

@@ -127,7 +127,8 @@ func (st *Store) expireAfter(c *confirmation, timeout time.Duration) {
 // revertUnattended is revert when no client could be told of a failure.
 func (st *Store) revertUnattended(next snapshot, by *Session) {
 	const retry = 10 * time.Second
-	if err := st.revert(next, by); err != nil {
+	err := st.guard("reverting a confirmed commit", func() error { return st.revert(next, by) })
+	if err != nil && st.current.Load().pending != nil {
 		st.log.Error("cannot revert the confirmed commit; will try again", "error", err)
 		st.publish(next)
 		next.pending.stop()

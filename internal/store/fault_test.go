@@ -2,6 +2,7 @@ package store
 
 import (
 	"fmt"
+	"log/slog"
 	"strings"
 	"testing"
 	"time"
@@ -29,8 +30,15 @@ func TestAPanicUnderTheWriteLockLeavesTheStoreWorking(t *testing.T) {
 
 	// What is on disk is running, even if the backend then fails.
 	f.device.onPrepare, f.device.onApply = nil, capsize
-	f.admin.set("<limit>3</limit>")
+	for range 2 {
+		fault := refused(t, f.admin.edit(Running, top("<limit>3</limit>")), data.OperationFailed)
+		contains(t, fault.Message, "stored in running, but is not in effect")
+		equal(t, fault.AppTag, "change-stored")
+	}
 	f.device.onApply = nil
+	f.admin.set("<limit>3</limit>")
+	contains(t, text(f.device.applied), "limit:3")
+	equal(t, f.Stats().Commits, 1)
 	f.admin.set("<mode>a</mode>")
 	running := text(f.admin.get(GetRequest{}))
 	contains(t, running, "limit:3")
@@ -47,6 +55,37 @@ func TestAPanicInAnUnattendedRevertEndsNothing(t *testing.T) {
 	f.device.onPrepare = capsize
 	leaving.Close(Dropped)
 	ok(t, f.admin.Lock(Candidate))
+}
+
+func TestAConfirmedCommitThatIsNotInEffectStillTimesOut(t *testing.T) {
+	f := open(t, Options{})
+	ok(t, f.admin.Subscribe(SubscribeRequest{}))
+	ok(t, f.admin.edit(Candidate, top("<limit>1</limit>")))
+	f.device.onApply = capsize
+	equal(t, refused(t, f.admin.Commit(CommitRequest{Confirmed: true, Timeout: time.Millisecond}), data.OperationFailed).AppTag, "change-stored")
+	for !strings.Contains(text(f.admin.next()), "confirm-event:timeout") {
+	}
+	equal(t, f.admin.get(GetRequest{}).Get("top/limit"), nil)
+}
+
+// brokenLog panics at every line but an error.
+type brokenLog struct{}
+
+func (brokenLog) Write(line []byte) (int, error) {
+	if !strings.Contains(string(line), "level=ERROR") {
+		capsize()
+	}
+	return len(line), nil
+}
+
+func TestAPanicAfterACommitIsStoredEndsNeitherItNorItsTimer(t *testing.T) {
+	f := open(t, Options{Logger: slog.New(slog.NewTextHandler(brokenLog{}, nil))})
+	ok(t, f.admin.Subscribe(SubscribeRequest{}))
+	ok(t, f.admin.edit(Candidate, top("<limit>1</limit>")))
+	contains(t, refused(t, f.admin.Commit(CommitRequest{Confirmed: true, Timeout: time.Millisecond}), data.OperationFailed).Message, "stored in running")
+	for !strings.Contains(text(f.admin.next()), "confirm-event:timeout") {
+	}
+	equal(t, f.admin.get(GetRequest{}).Get("top/limit"), nil)
 }
 
 func TestAPanicInALazyNodeLeavesTheStoreWorking(t *testing.T) {

@@ -51,20 +51,21 @@ type device struct {
 
 func (d *device) Attach(events Events) { d.Events = events }
 
-func (d *device) Prepare(_, tree *data.Node, _ []data.Change) (func(), error) {
+func (d *device) Prepare(_, tree *data.Node, _ []data.Change) (func() error, error) {
 	if d.onPrepare != nil {
 		d.onPrepare()
 	}
 	if mode := tree.Get("top/mode"); mode.Value() == "broken" {
 		return nil, data.Errorf(data.InvalidValue, "broken with limit %s", tree.Get("top/limit").Value()).At(path("/top/mode"), nil)
 	}
-	return func() {
+	return func() error {
 		if d.onApply != nil {
 			d.onApply()
 		}
 		d.mu.Lock()
 		defer d.mu.Unlock()
 		d.applied = tree
+		return nil
 	}, nil
 }
 

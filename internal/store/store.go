@@ -29,8 +29,9 @@ type Backend interface {
 	Attach(Events)
 	// Prepare may refuse a valid configuration, and changes nothing. The store
 	// calls commit once the change is on disk, or never. The trees hold no
-	// defaults. At the start, old is empty.
-	Prepare(old, new *data.Node, changes []data.Change) (commit func(), err error)
+	// defaults. At the start, old is empty. If commit fails or panics, new is
+	// running all the same: the client is told, and the backend must catch up.
+	Prepare(old, new *data.Node, changes []data.Change) (commit func() error, err error)
 	// State returns a lazy root to lay over the configuration. It is called
 	// concurrently, and must be cheap until the tree is read.
 	State(config *data.Node) *data.Node
@@ -119,8 +120,13 @@ type Store struct {
 	writing sync.Mutex
 	closed  bool
 	// hashes belong to the writer whose turn it is.
-	hashes  *passwordHashes
-	current atomic.Pointer[snapshot]
+	hashes *passwordHashes
+	// aftermath is what went wrong in this turn after a commit was stored. It is kept apart
+	// from the turn's outcome, since all that follows from a commit must still be done.
+	aftermath error
+	// unapplied is set while the backend's last commit has failed.
+	unapplied bool
+	current   atomic.Pointer[snapshot]
 
 	sessions sessionTable
 	hub      hub
@@ -242,11 +248,14 @@ func (st *Store) AddState(state func() *data.Node) {
 // noBackend accepts every configuration, and does nothing with it.
 type noBackend struct{}
 
-func (noBackend) Attach(Events)                                            {}
-func (noBackend) Prepare(_, _ *data.Node, _ []data.Change) (func(), error) { return func() {}, nil }
-func (noBackend) State(*data.Node) *data.Node                              { return nil }
-func (noBackend) Applied(config *data.Node) *data.Node                     { return config }
-func (noBackend) Tracking(*schema.Node) Tracking                           { return TrackLeaves }
+func (noBackend) Attach(Events)                        {}
+func (noBackend) State(*data.Node) *data.Node          { return nil }
+func (noBackend) Applied(config *data.Node) *data.Node { return config }
+func (noBackend) Tracking(*schema.Node) Tracking       { return TrackLeaves }
+
+func (noBackend) Prepare(_, _ *data.Node, _ []data.Change) (func() error, error) {
+	return func() error { return nil }, nil
+}
 
 func (noBackend) Invoke(_ context.Context, _ data.Path, input *data.Node) (*data.Node, error) {
 	return nil, data.Errorf(data.OperationNotSupported, "this server does not implement %s", input.Schema.DataName())

@@ -4,7 +4,9 @@
 package driver
 
 import (
+	"fmt"
 	"log/slog"
+	"runtime/debug"
 	"time"
 
 	"github.com/yospf/yospf/backend/internal/network"
@@ -27,6 +29,8 @@ type Observer interface {
 	Watched() bool
 	// InstanceRan reports what an instance did in one turn.
 	InstanceRan(key settings.InstanceKey, format packet.Format, out *ospf.Output)
+	// InstanceLost reports that all the state of an instance has gone at once.
+	InstanceLost(key settings.InstanceKey)
 	LinkChanged(name string)
 }
 
@@ -46,9 +50,10 @@ type Driver struct {
 	links     links
 	instances []*instance
 	now       time.Time
-	// configured is false until the first Apply, which decides what is swept.
-	configured, swept bool
-	closing           bool
+	// whole is nil until the first Apply, which decides what is swept.
+	whole          func() *settings.Change
+	swept, closing bool
+	failures       failures
 }
 
 // Start runs a router that has no configuration yet.
@@ -66,20 +71,32 @@ func (d *Driver) run() {
 	defer close(d.done)
 	timer := time.NewTimer(time.Hour)
 	defer timer.Stop()
+	turn := func() { d.turn(timer) }
 	for !d.closing || len(d.instances) > 0 {
-		select {
-		case p := <-d.network.Packets():
-			d.beginTurn()
-			d.deliver(p)
-		case <-d.network.Changed():
-			d.beginTurn()
-			d.takeLinks()
-		case request := <-d.requests:
-			d.beginTurn()
-			request()
-		case <-timer.C:
-			d.beginTurn()
+		if d.guard(turn); d.failures.stopped {
+			timer.Reset(time.Until(d.failures.restartAt()))
 		}
+	}
+}
+
+// turn waits for something to happen, deals with it, and sets the timer.
+func (d *Driver) turn(timer *time.Timer) {
+	select {
+	case p := <-d.network.Packets():
+		d.beginTurn()
+		d.deliver(p)
+	case <-d.network.Changed():
+		d.beginTurn()
+		d.takeLinks()
+	case request := <-d.requests:
+		d.guard(d.beginTurn) // somebody may be waiting for the request
+		request()
+	case <-timer.C:
+		if d.beginTurn(); d.failures.stopped {
+			d.restart()
+		}
+	}
+	if !d.failures.stopped {
 		d.deliverQueued()
 		timer.Reset(time.Until(d.settle()))
 	}
@@ -139,7 +156,7 @@ func (d *Driver) settle() time.Time {
 	if d.reviewLabels(labels) {
 		deadline = d.now
 	}
-	if d.configured && !d.swept && !restarting && !d.closing {
+	if d.whole != nil && !d.swept && !restarting && !d.closing {
 		d.swept = true
 		d.network.Sweep()
 	}
@@ -170,63 +187,102 @@ func (d *Driver) post(request func()) {
 	}
 }
 
-// call waits for a request, which does not run if the driver has stopped. A
-// panic in it belongs to the caller, not to the router.
+// call waits for a request that only reads, and that does not run if the driver
+// has closed. A panic in it belongs to the caller, not to the router.
 func (d *Driver) call(request func()) {
-	outcome := make(chan any, 1)
+	outcome := make(chan error, 1)
 	d.post(func() {
-		defer func() { outcome <- recover() }()
+		defer close(outcome)
+		defer func() {
+			if cause := recover(); cause != nil {
+				outcome <- fmt.Errorf("%v, in the routing engine's %s", cause, debug.Stack())
+			}
+		}()
 		request()
 	})
-	select {
-	case failure := <-outcome:
-		if failure != nil {
-			panic(failure)
-		}
-	case <-d.done:
+	if failure := d.await(outcome); failure != nil {
+		panic(failure)
 	}
 }
 
-// Apply changes the configuration. It does not wait: whatever is asked
-// afterwards sees the change.
-func (d *Driver) Apply(change *settings.Change) {
+// change posts a request that changes the engine, and returns a way to wait for it.
+func (d *Driver) change(request func()) (wait func() error) {
+	outcome := make(chan error, 1)
 	d.post(func() {
+		defer close(outcome)
+		if d.guard(request); d.failures.stopped {
+			outcome <- ErrFailed
+		}
+	})
+	return func() error { return d.await(outcome) }
+}
+
+func (d *Driver) await(outcome <-chan error) error {
+	select {
+	case err := <-outcome:
+		return err
+	case <-d.done:
+		return nil
+	}
+}
+
+// Apply changes the configuration: whatever is asked afterwards sees the change.
+// whole returns the new configuration as a change from none, for a restart. wait,
+// which need not be called, returns once the engine has taken the change or failed.
+func (d *Driver) Apply(change *settings.Change, whole func() *settings.Change) (wait func() error) {
+	return d.change(func() {
 		if d.closing {
 			return
 		}
+		d.whole = whole
 		for _, name := range change.RemovedLinks {
 			d.network.Release(name)
 		}
-		for _, link := range change.Links {
-			d.network.Configure(link)
+		if d.failures.stopped {
+			d.restart() // at once, since the change may remove the cause
+		} else {
+			d.apply(change)
 		}
-		d.takeLinks()
-		d.retryLinks()
-		for _, route := range change.Static {
-			d.rib.SetStatic(route)
-		}
-		for _, key := range change.Removed {
-			if in := d.find(key); in != nil {
-				d.dismiss(in)
-			}
-		}
-		for i := range change.Instances {
-			d.configure(&change.Instances[i])
-		}
-		d.configured = true
 	})
 }
 
-// Use lends an instance to a function, which should be quick. It reports
-// whether there is such an instance.
-func (d *Driver) Use(key settings.InstanceKey, use func(*ospf.Instance)) (found bool) {
+func (d *Driver) apply(change *settings.Change) {
+	for _, link := range change.Links {
+		d.network.Configure(link)
+	}
+	d.takeLinks()
+	d.retryLinks()
+	for _, route := range change.Static {
+		d.rib.SetStatic(route)
+	}
+	for _, key := range change.Removed {
+		if in := d.find(key); in != nil {
+			d.dismiss(in)
+		}
+	}
+	for i := range change.Instances {
+		d.configure(&change.Instances[i])
+	}
+}
+
+// Use lends an instance, if it exists, to a function that only reads it, and should be quick.
+func (d *Driver) Use(key settings.InstanceKey, use func(*ospf.Instance)) {
 	d.call(func() {
 		if in := d.find(key); in != nil {
-			found = true
 			use(in.Instance)
 		}
 	})
-	return found
+}
+
+// Act is Use for a function that changes the instance. It reports whether there is one.
+func (d *Driver) Act(key settings.InstanceKey, act func(*ospf.Instance)) (found bool, err error) {
+	err = d.change(func() {
+		if in := d.find(key); in != nil {
+			found = true
+			act(in.Instance)
+		}
+	})()
+	return found, err
 }
 
 // Summaries returns the figures of each instance.
@@ -257,7 +313,7 @@ func (d *Driver) Labels() (labels []rib.Label) {
 // Faults describes what keeps the router as a whole from working.
 func (d *Driver) Faults() (faults []string) {
 	d.call(func() {
-		faults = append(faults, d.network.Faults()...)
+		faults = append(d.failures.faults(), d.network.Faults()...)
 		if d.memory.failure != nil {
 			faults = append(faults, d.memory.failure.Error())
 		}
@@ -272,7 +328,7 @@ func (d *Driver) Close(restart bool) error {
 	keepRoutes := false
 	d.post(func() {
 		// A router that never got to start leaves an earlier run's routes alone.
-		d.closing, keepRoutes = true, !d.configured
+		d.closing, keepRoutes = true, d.whole == nil
 		for _, in := range d.instances {
 			if restart && d.announceRestart(in) {
 				keepRoutes = true

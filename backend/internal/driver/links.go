@@ -60,6 +60,9 @@ func (d *Driver) takeLinks() {
 		if d.links.byName[link.Name] = &link; link.Index == 0 {
 			delete(d.links.byName, link.Name)
 		}
+	}
+	// All are noted first, so that a panic in the engine loses none.
+	for _, link := range changes {
 		d.rib.SetLink(&link)
 		d.showLink(link.Name)
 		d.observer.LinkChanged(link.Name)

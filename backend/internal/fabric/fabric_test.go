@@ -69,6 +69,10 @@ func TestRoutedPacketsFollowInstalledRoutes(t *testing.T) {
 	if got := receivers(f); got != "" {
 		t.Errorf("an expired packet reached %q", got)
 	}
+	a.Disown()
+	if err := a.Send(packet); err != nil {
+		t.Errorf("the route went before the sweep: %v", err)
+	}
 	a.Sweep()
 	if a.Send(packet) == nil {
 		t.Error("the route outlived the sweep")

@@ -2,6 +2,7 @@ package fabric
 
 import (
 	"fmt"
+	"maps"
 	"net/netip"
 
 	"github.com/yospf/yospf/backend/internal/network"
@@ -139,6 +140,14 @@ func (n *Node) Install(routes []network.Route) {
 
 // InstallLabels keeps nothing: a lab carries only OSPF, which is never labelled.
 func (n *Node) InstallLabels([]network.LabelRoute) {}
+
+// Disown implements network.Network.
+func (n *Node) Disown() {
+	n.fabric.mu.Lock()
+	defer n.fabric.mu.Unlock()
+	maps.Copy(n.routes, n.stale)
+	n.stale, n.routes = n.routes, map[netip.Prefix]hop{}
+}
 
 // Sweep implements network.Network.
 func (n *Node) Sweep() {

@@ -251,4 +251,12 @@ func TestLeftoversStayUntilSwept(t *testing.T) {
 	}
 	h.Sweep()
 	eventually(t, "one route", func() bool { return count() == 1 })
+
+	h.Install(routes[1:3])
+	h.Disown()
+	h.Install(routes[1:2])
+	eventually(t, "the disowned routes too", func() bool { return count() == 3 })
+	h.Sweep()
+	eventually(t, "only the route that was installed again", func() bool { return count() == 1 })
+	shows(t, "-6 route show proto 89", "via fe80::2")
 }

@@ -159,6 +159,15 @@ func (t *table) InstallLabels(routes []network.LabelRoute) {
 	})
 }
 
+// Disown implements network.Network.
+func (t *table) Disown() {
+	t.enqueue(func() {
+		for d, e := range t.entries {
+			t.entries[d] = entry{held: e.held, batch: e.batch}
+		}
+	})
+}
+
 // Sweep implements network.Network.
 func (t *table) Sweep() {
 	t.enqueue(func() {

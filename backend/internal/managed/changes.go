@@ -57,6 +57,13 @@ func (r *reporter) InstanceRan(key settings.InstanceKey, format packet.Format, o
 	}
 }
 
+// InstanceLost implements driver.Observer.
+func (r *reporter) InstanceLost(key settings.InstanceKey) {
+	if r.Watched() {
+		r.changed(r.path(protocolList, key.Type, key.Name))
+	}
+}
+
 // LinkChanged implements driver.Observer.
 func (r *reporter) LinkChanged(name string) {
 	if r.Watched() {

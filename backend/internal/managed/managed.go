@@ -60,18 +60,28 @@ func (r *Router) Summaries() map[settings.InstanceKey]ospf.Summary { return r.dr
 func (r *Router) Attach(events store.Events) { r.changes.events.Store(&events) }
 
 // Prepare implements store.Backend.
-func (r *Router) Prepare(before, after *data.Node, _ []data.Change) (commit func(), err error) {
+func (r *Router) Prepare(before, after *data.Node, _ []data.Change) (commit func() error, err error) {
 	next := *r.applied.Load()
+	isFirst := next.settings == nil
 	var change settings.Change
 	var faults data.Errors
 	if next.settings, change, faults = next.settings.Next(after); faults.Err() != nil {
 		return nil, faults.Err()
 	}
-	return func() {
-		next.chainModified = stampChains(next.chainModified, before.Get(keyChainList), after.Get(keyChainList))
-		r.driver.Apply(&change)
+	next.chainModified = stampChains(next.chainModified, before.Get(keyChainList), after.Get(keyChainList))
+	whole := func() *settings.Change {
+		_, all, _ := new(settings.Settings).Next(after)
+		return &all
+	}
+	return func() error {
+		// This comes first, so that no panic can keep the change from the engine.
+		wait := r.driver.Apply(&change, whole)
 		r.applied.Store(&next)
 		r.changes.committed(&change)
+		if isFirst {
+			return nil // no client awaits the outcome, and the server can start meanwhile
+		}
+		return wait()
 	}, nil
 }
 

@@ -36,7 +36,11 @@ func (r *Router) Invoke(_ context.Context, path data.Path, input *data.Node) (*d
 func (r *Router) inInstances(input *data.Node, act func(*ospf.Instance)) error {
 	name, found := input.Get("routing-protocol-name").Value(), false
 	for _, kind := range []string{settings.OSPFv2, settings.OSPFv3} {
-		found = r.driver.Use(settings.InstanceKey{Type: kind, Name: name}, act) || found
+		exists, err := r.driver.Act(settings.InstanceKey{Type: kind, Name: name}, act)
+		if err != nil {
+			return data.Errorf(data.OperationFailed, "%v", err)
+		}
+		found = found || exists
 	}
 	if !found {
 		return missing("routing-protocol-instance-not-found", "there is no OSPF instance %s", data.Quote(name))

@@ -40,6 +40,8 @@ type Network interface {
 	// Sweep removes the routes that an earlier run left and that this one has
 	// not installed again.
 	Sweep()
+	// Disown makes all that is installed count as left by an earlier run.
+	Disown()
 	// Faults describes what is not working, such as a missing capability.
 	Faults() []string
 

@@ -78,8 +78,8 @@ func (in *Instance) calculateInTurn() {
 	}
 	select {
 	case s.slots <- struct{}{}:
+		defer func() { <-s.slots }() // the other routers outlive a panic
 		in.calculate()
-		<-s.slots
 	default:
 		in.timers.set(&s.spfTimer, in.now+slotRetry)
 	}
