@@ -21,6 +21,9 @@ const (
 	restartPatience = 11 * time.Second
 )
 
+// routesPerTurn takes a few hundredths of a second to calculate.
+const routesPerTurn = 1 << 14
+
 // calculations is shared by all the routers of a lab. Were hundreds to calculate
 // at once, each would be deaf for as long as all of them take.
 var calculations = make(chan struct{}, runtime.GOMAXPROCS(0))
@@ -77,7 +80,7 @@ func (d *Driver) create(key settings.InstanceKey, format packet.Format) *instanc
 	in.name = version + " " + key.Name
 	bootCount, restartUntil := d.memory.begin(in.name, d.now)
 	in.Instance = ospf.New(ospf.Options{
-		Now: d.now, BootCount: bootCount, RestartUntil: restartUntil, Stopwatch: time.Now, Calculations: calculations,
+		Now: d.now, BootCount: bootCount, RestartUntil: restartUntil, Stopwatch: time.Now, Calculations: calculations, RoutesPerTurn: routesPerTurn,
 		Log: d.log.With("instance", in.name), Labels: &d.labels, Rivals: d.rib.Rivals(in.id),
 	})
 	in.WatchLSAs(d.observer.Watched())

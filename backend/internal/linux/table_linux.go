@@ -45,16 +45,24 @@ type table struct {
 	entries     map[destination]entry
 	refused     map[destination]bool
 	lastRefusal error
+	lastHops    *[]network.NextHop
 	batch       batch
 	requests    []request
 	batchNumber uint32
 }
 
 type entry struct {
-	hops   []network.NextHop
-	batch  uint32         // the last that named it
-	action network.Action // Withdraw for a route that an earlier run left
-	held   bool           // the kernel has a route of ours here
+	hops   *[]network.NextHop // shared by the routes that came with the same slice
+	batch  uint32             // the last that named it
+	action network.Action     // Withdraw for a route that an earlier run left
+	held   bool               // the kernel has a route of ours here
+}
+
+func (e entry) nextHops() []network.NextHop {
+	if e.hops == nil {
+		return nil
+	}
+	return *e.hops
 }
 
 type request struct {
@@ -132,7 +140,7 @@ func (t *table) Install(routes []network.Route) {
 		t.claimNamespace()
 		for _, r := range routes {
 			d := prefixDestination(r.Prefix)
-			if old := t.entries[d]; r.Action == network.Withdraw || old.action != r.Action || !slices.EqualFunc(old.hops, r.NextHops, sameHop) {
+			if old := t.entries[d]; r.Action == network.Withdraw || old.action != r.Action || !slices.EqualFunc(old.nextHops(), r.NextHops, sameHop) {
 				t.set(d, r.Action, r.NextHops)
 			}
 		}
@@ -184,8 +192,8 @@ func (t *table) Sweep() {
 func (t *table) restore(links map[int]bool) {
 	t.enqueue(func() {
 		for d, e := range t.entries {
-			if slices.ContainsFunc(e.hops, func(hop network.NextHop) bool { return links[hop.Link] }) {
-				t.set(d, e.action, e.hops)
+			if slices.ContainsFunc(e.nextHops(), func(hop network.NextHop) bool { return links[hop.Link] }) {
+				t.set(d, e.action, e.nextHops())
 			}
 		}
 	})
@@ -195,7 +203,7 @@ func (t *table) retry() {
 	refused := t.refused
 	t.refused = map[destination]bool{}
 	for d := range refused {
-		t.set(d, t.entries[d].action, t.entries[d].hops)
+		t.set(d, t.entries[d].action, t.entries[d].nextHops())
 	}
 }
 
@@ -214,7 +222,10 @@ func (t *table) set(d destination, action network.Action, hops []network.NextHop
 		}
 		return
 	}
-	t.entries[d] = entry{hops: hops, action: action, held: true, batch: t.batchNumber}
+	if last := (entry{hops: t.lastHops}).nextHops(); len(last) != len(hops) || len(hops) > 0 && &last[0] != &hops[0] {
+		t.lastHops = new(hops)
+	}
+	t.entries[d] = entry{hops: t.lastHops, action: action, held: true, batch: t.batchNumber}
 	t.batch.addRoute(d, action, hops, old.held, t.hasMPLS)
 	t.requests = append(t.requests, request{destination: d, adds: true, replaces: old.held})
 }

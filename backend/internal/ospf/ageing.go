@@ -18,6 +18,8 @@ const (
 	// wrapPause lets a flush at MaxSequenceNumber be retransmitted and reaped elsewhere
 	// before the numbers start again. It would flush its successor too, time after time.
 	wrapPause = 8 * time.Second
+	// agedPerTurn lets Hellos go on while a million LSAs come due together.
+	agedPerTurn = 1 << 14
 )
 
 // ageing is RFC 2328 section 14.
@@ -64,7 +66,12 @@ func (in *Instance) watchAge(d *domain, e lsdb.Entry) {
 
 func (in *Instance) age() {
 	g := &in.ageing
-	for item, ok := g.agenda.take(in.now); ok; item, ok = g.agenda.take(in.now) {
+	for range agedPerTurn {
+		item, ok := g.agenda.take(in.now)
+		if !ok {
+			g.agenda.arm(&in.timers, &g.timer)
+			return
+		}
 		d := item.value.domain
 		switch e, _ := d.db.Get(item.value.key); {
 		case e.LSA == nil || expiry(e) > in.now: // removed or replaced since
@@ -77,7 +84,7 @@ func (in *Instance) age() {
 			in.install(d, lsdb.NewEntry(e.LSA, packet.MaxAge, in.now, lsdb.Requested), nil)
 		}
 	}
-	g.agenda.arm(&in.timers, &g.timer)
+	in.timers.set(&g.timer, in.now+turnGap)
 }
 
 func (in *Instance) mayReap(d *domain, key packet.Key) {

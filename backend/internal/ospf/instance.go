@@ -8,6 +8,7 @@ package ospf
 import (
 	"cmp"
 	"log/slog"
+	"math"
 	"net/netip"
 	"time"
 
@@ -31,6 +32,9 @@ type Options struct {
 	// Calculations, if set, is shared by instances that compete for processors. Its capacity is
 	// how many may calculate routes at once. The others put that off, and go on flooding.
 	Calculations chan struct{}
+	// RoutesPerTurn, if set, is about how many routes one Run calculates. The rest follow in
+	// the next, so that Hellos go on while a million routes change.
+	RoutesPerTurn int
 	// Labels is shared by the router's instances, so that their Adj-SIDs differ. It may be nil
 	// if there is only one.
 	Labels *sr.Pool
@@ -123,7 +127,7 @@ func New(o Options) *Instance {
 	in.segments.rivals = o.Rivals
 	in.initAgeing()
 	in.initSchedule()
-	in.schedule.slots = o.Calculations
+	in.schedule.slots, in.schedule.routesPerTurn = o.Calculations, cmp.Or(o.RoutesPerTurn, math.MaxInt)
 	in.initRestart(o.RestartUntil)
 	return in
 }

@@ -55,6 +55,8 @@ func (r *ring[T]) add(entry T) {
 	r.added++
 }
 
+func (r *ring[T]) newest() *T { return &r.entries[(r.added-1)%logLength] }
+
 func (r *ring[T]) oldestFirst() []T {
 	oldest := r.added % logLength
 	return slices.Concat(r.entries[oldest:], r.entries[:oldest])

@@ -1,6 +1,7 @@
 package ospf
 
 import (
+	"math"
 	"slices"
 	"time"
 
@@ -202,7 +203,7 @@ func (in *Instance) endRestart(outcome RestartOutcome) {
 	in.resumeAdjSIDs()
 	// The routes decide which of the old summaries and externals are still wanted.
 	in.calculateBy(in.now)
-	in.calculate()
+	in.beginCalculation(math.MaxInt)
 	r.active = false
 	// A neighbor must know that it has been heard by the time that it stops helping.
 	for _, a := range in.areas {

@@ -80,9 +80,12 @@ func (in *Instance) widenToInterArea() {
 }
 
 // calculateRoutes is called by the scheduler.
-func (in *Instance) calculateRoutes() SPFType {
+func (in *Instance) calculateRoutes(limit int) SPFType {
 	in.syncRouteLinks()
-	result := in.calculator.Run(in.wall)
+	result := in.calculator.RunPart(in.wall, limit)
+	if in.timers.stop(&in.schedule.restTimer); result.Unfinished {
+		in.timers.set(&in.schedule.restTimer, in.now+turnGap)
+	}
 	in.collectRoutes(&result)
 	for _, lsa := range result.LSAs {
 		in.originateRoute(lsa)
@@ -179,7 +182,7 @@ func (in *Instance) resetRoutes() {
 		result := in.calculator.Run(in.wall)
 		in.collectRoutes(&result)
 	}
-	in.timers.stop(&in.routeTimer)
+	in.timers.stop(&in.routeTimer, &in.schedule.restTimer)
 	in.calculator, in.offered = nil, nil
 	if in.running {
 		in.calculator = routing.New(in.config.Format, in.config.RouterID)

@@ -12,6 +12,9 @@ const maxTriggers = 8
 // slotRetry is how long a calculation is put off while every processor has one.
 const slotRetry = 100 * time.Millisecond
 
+// turnGap ends the present Run between two parts of a long job.
+const turnGap = time.Millisecond
+
 // schedule is the SPF back-off of RFC 8405 section 5.
 type schedule struct {
 	state                               SPFDelayState
@@ -20,12 +23,15 @@ type schedule struct {
 	next                                SPFLogEntry
 	spent                               time.Duration // in all calculations
 	slots                               chan struct{}
+	routesPerTurn                       int
+	// restTimer runs while a calculation is unfinished.
+	restTimer timer
 }
 
 func (in *Instance) initSchedule() {
 	s := &in.schedule
 	s.state = Quiet
-	s.spfTimer.fire = in.calculateInTurn
+	s.spfTimer.fire, s.restTimer.fire = in.calculateInTurn, in.calculateRest
 	s.learnTimer.fire = func() { s.state = LongWait }
 	s.holdDownTimer.fire = func() {
 		in.timers.stop(&s.learnTimer)
@@ -85,7 +91,9 @@ func (in *Instance) calculateInTurn() {
 	}
 }
 
-func (in *Instance) calculate() {
+func (in *Instance) calculate() { in.beginCalculation(in.schedule.routesPerTurn) }
+
+func (in *Instance) beginCalculation(routes int) {
 	s := &in.schedule
 	in.timers.stop(&s.spfTimer)
 	entry := s.next
@@ -93,24 +101,37 @@ func (in *Instance) calculate() {
 	if !in.running {
 		return
 	}
-	entry.Started, entry.Ended, s.lastRun = in.wall, in.wall, in.wall
-	if in.stopwatch == nil {
-		entry.Type = in.calculateRoutes()
+	entry.ID, entry.Started, s.lastRun = in.journal.spf.nextID(), in.wall, in.wall
+	entry.Type, entry.Ended = in.calculatePart(routes)
+	in.journal.spf.add(entry)
+}
+
+// calculateRest goes on with an unfinished calculation, which takes in what has changed since.
+func (in *Instance) calculateRest() {
+	switch s := &in.schedule; {
+	case s.spfTimer.running():
+		in.calculate()
+	case in.running:
+		_, in.journal.spf.newest().Ended = in.calculatePart(s.routesPerTurn)
+	}
+}
+
+func (in *Instance) calculatePart(routes int) (kind SPFType, ended time.Time) {
+	if ended = in.wall; in.stopwatch == nil {
+		kind = in.calculateRoutes(routes)
 	} else {
 		start := in.stopwatch()
-		entry.Type = in.calculateRoutes()
-		entry.Ended = in.wall.Add(in.stopwatch().Sub(start))
+		kind = in.calculateRoutes(routes)
+		ended = in.wall.Add(in.stopwatch().Sub(start))
 	}
-	s.spent += entry.Ended.Sub(entry.Started)
-	entry.ID = in.journal.spf.nextID()
-	in.journal.spf.add(entry)
-
+	in.schedule.spent += ended.Sub(in.wall)
 	in.followVirtualPaths()
 	for _, a := range in.areas {
 		if in.flagsOf(a) != a.flags {
 			in.touchArea(a)
 		}
 	}
+	return kind, ended
 }
 
 func (in *Instance) scheduleStatus() SPFDelayStatus {

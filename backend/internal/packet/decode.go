@@ -125,6 +125,7 @@ func (f Format) decodeHeaders(r *reader) []Header {
 func (f Format) decodeUpdate(r *reader) *LinkStateUpdate {
 	count := r.u32()
 	u := &LinkStateUpdate{LSAs: make([]AgedLSA, 0, min(count, uint32(len(r.b)/LSAHeaderLen)))}
+	var buffer BodyBuffer
 	for ; count > 0; count-- {
 		length := 0
 		if len(r.b) >= LSAHeaderLen {
@@ -134,7 +135,7 @@ func (f Format) decodeUpdate(r *reader) *LinkStateUpdate {
 			r.short = true
 			break
 		}
-		l, warnings, err := parseLSA(f, r.b[:length])
+		l, warnings, err := parseLSA(f, r.b[:length], &buffer)
 		r.b = r.b[length:]
 		if err != nil {
 			u.Rejected = append(u.Rejected, err)

@@ -54,6 +54,30 @@ type decoder struct {
 	key      Key
 	err      *Error
 	warnings []*Error
+	buffer   *BodyBuffer // may be nil
+}
+
+// BodyBuffer is room for the bodies of which a database may hold millions, for a
+// reader that is done with each before it decodes the next.
+type BodyBuffer struct {
+	external ExternalLSA
+	summary  InterAreaPrefixLSA
+}
+
+func (d *decoder) newExternal() *ExternalLSA {
+	if d.buffer == nil {
+		return &ExternalLSA{}
+	}
+	d.buffer.external = ExternalLSA{}
+	return &d.buffer.external
+}
+
+func (d *decoder) newSummary() *InterAreaPrefixLSA {
+	if d.buffer == nil {
+		return &InterAreaPrefixLSA{}
+	}
+	d.buffer.summary = InterAreaPrefixLSA{}
+	return &d.buffer.summary
 }
 
 // malformed notes a broken structure. Where the LSA's specification does not

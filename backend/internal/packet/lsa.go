@@ -47,7 +47,7 @@ func ParseLSA(f Format, b []byte) (*LSA, error) {
 	if len(b) < LSAHeaderLen || int(be.Uint16(b[18:])) != len(b) {
 		return nil, errorf(MalformedLSA, "the length field does not match the %d bytes given", len(b))
 	}
-	l, _, err := parseLSA(f, b)
+	l, _, err := parseLSA(f, b, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -55,7 +55,7 @@ func ParseLSA(f Format, b []byte) (*LSA, error) {
 }
 
 // parseLSA takes bytes whose length field has been checked.
-func parseLSA(f Format, b []byte) (l *LSA, warnings []*Error, err *Error) {
+func parseLSA(f Format, b []byte, buffer *BodyBuffer) (l *LSA, warnings []*Error, err *Error) {
 	h := f.decodeHeader(b)
 	switch {
 	case !fletcherValid(b):
@@ -65,7 +65,7 @@ func parseLSA(f Format, b []byte) (l *LSA, warnings []*Error, err *Error) {
 	case h.Sequence < InitialSequence:
 		return nil, nil, errorf(MalformedLSA, "sequence number 0x80000000 is reserved").in(h.Key)
 	}
-	d := decoder{format: f, key: h.Key}
+	d := decoder{format: f, key: h.Key, buffer: buffer}
 	d.body(b[LSAHeaderLen:])
 	if d.err != nil {
 		if d.err.Reason == MalformedLSA {
@@ -74,7 +74,32 @@ func parseLSA(f Format, b []byte) (l *LSA, warnings []*Error, err *Error) {
 		d.warnings = append(d.warnings, d.err)
 	}
 	// The copy lets go of the packet, which a single LSA would otherwise pin.
-	return &LSA{Header: h, format: f, raw: bytes.Clone(b)}, d.warnings, nil
+	l = withRoomFor(len(b))
+	l.Header, l.format, l.raw = h, f, append(l.raw, b...)
+	return l, d.warnings, nil
+}
+
+// withRoomFor makes one object of a summary or external LSA and its bytes, which
+// halves the collector's work on a large database. Both fill a size class.
+func withRoomFor(size int) *LSA {
+	const small, medium = 40, 72
+	switch {
+	case size <= small:
+		both := new(struct {
+			LSA
+			room [small]byte
+		})
+		both.raw = both.room[:0]
+		return &both.LSA
+	case size <= medium:
+		both := new(struct {
+			LSA
+			room [medium]byte
+		})
+		both.raw = both.room[:0]
+		return &both.LSA
+	}
+	return &LSA{}
 }
 
 // Format returns the format that the LSA is encoded in.
@@ -88,8 +113,11 @@ func (l *LSA) BodyBytes() []byte { return l.Bytes()[LSAHeaderLen:] }
 
 // Body decodes the body anew. The values of unknown TLVs point into the LSA and
 // must not be changed. An LSA whose body has an error takes no part in routing.
-func (l *LSA) Body() (Body, error) {
-	d := decoder{format: l.format, key: l.Key}
+func (l *LSA) Body() (Body, error) { return l.BodyIn(nil) }
+
+// BodyIn is Body with a result that may lie in the buffer. What the result points to does not.
+func (l *LSA) BodyIn(buffer *BodyBuffer) (Body, error) {
+	d := decoder{format: l.format, key: l.Key, buffer: buffer}
 	body := d.body(l.BodyBytes())
 	if d.err != nil {
 		return nil, d.err

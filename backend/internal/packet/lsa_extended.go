@@ -28,7 +28,7 @@ func (d *decoder) extended(r *reader) Body {
 		l.UnknownTLVs = d.single(r, tlvAttachedRouters, nil, func(v *reader) { l.Routers = words[RouterID](v) })
 		return l
 	case KindInterAreaPrefix:
-		l := &InterAreaPrefixLSA{}
+		l := d.newSummary()
 		l.UnknownTLVs = d.single(r, tlvInterAreaPrefix, &l.Ranges, func(v *reader) { l.PrefixInfo = d.prefixTLV(v) })
 		return l
 	case KindInterAreaRouter:
@@ -44,7 +44,7 @@ func (d *decoder) extended(r *reader) Body {
 	case KindIntraAreaPrefix:
 		return d.eIntraAreaPrefix(r)
 	}
-	l := &ExternalLSA{}
+	l := d.newExternal()
 	l.UnknownTLVs = d.single(r, tlvExternalPrefix, &l.Ranges, func(v *reader) { d.externalPrefixTLV(v, l) })
 	return l
 }

@@ -11,7 +11,7 @@ func (d *decoder) fixedV2(r *reader) Body {
 	case KindNetwork:
 		return &NetworkLSA{Mask: r.u32(), Routers: words[RouterID](r)}
 	case KindInterAreaPrefix:
-		l := &InterAreaPrefixLSA{}
+		l := d.newSummary()
 		l.Prefix = d.maskedPrefix(r.u32())
 		l.Metric, l.Topologies = summaryMetrics(r)
 		return l
@@ -20,7 +20,7 @@ func (d *decoder) fixedV2(r *reader) Body {
 		l.Metric, l.Topologies = summaryMetrics(r)
 		return l
 	}
-	l := &ExternalLSA{}
+	l := d.newExternal()
 	l.Prefix = d.maskedPrefix(r.u32())
 	m := externalMetric(r)
 	l.Metric, l.Type2, l.Forwarding, l.Tag, l.HasTag = m.Metric, m.Type2, m.Forwarding, m.Tag, m.Tag != 0

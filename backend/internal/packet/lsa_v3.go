@@ -22,7 +22,7 @@ func (d *decoder) fixedV3(r *reader) Body {
 	case KindNetwork:
 		return &NetworkLSA{Options: optionsWord(r), Routers: words[RouterID](r)}
 	case KindInterAreaPrefix:
-		l := &InterAreaPrefixLSA{}
+		l := d.newSummary()
 		d.metricAndPrefix(r, &l.PrefixInfo)
 		return l
 	case KindInterAreaRouter:
@@ -116,7 +116,7 @@ func (l *InterAreaRouterLSA) encodeV3(e *encoder) {
 }
 
 func (d *decoder) externalV3(r *reader) *ExternalLSA {
-	l := &ExternalLSA{}
+	l := d.newExternal()
 	flags, referenced := d.metricAndPrefix(r, &l.PrefixInfo)
 	l.Type2, l.HasTag, l.ReferencedType = flags&externalBitE != 0, flags&externalBitT != 0, LSType(referenced)
 	if flags&externalBitF != 0 {

@@ -17,11 +17,10 @@ package routing
 
 import (
 	"cmp"
+	"math"
 	"net/netip"
 	"slices"
 	"time"
-
-	"github.com/google/btree"
 
 	"github.com/yospf/yospf/backend/internal/packet"
 	"github.com/yospf/yospf/backend/internal/sr"
@@ -45,8 +44,8 @@ type Calculator struct {
 
 	boundaries map[packet.RouterID]*boundary
 
-	destinations *btree.BTreeG[*destination]
-	routes       *btree.BTreeG[*Route]
+	destinations prefixTree[*destination]
+	routes       prefixTree[*Route]
 	forwarding   forwardingIndex
 	identifiers  identifiers
 	cache        pathCache
@@ -57,22 +56,24 @@ type Calculator struct {
 	staleBoundaries                   map[packet.RouterID]bool
 	queue                             []*destination
 	touched                           []*destination
+	backlog                           backlog
 
 	// Scratch space.
-	probe   destination
+	bodies  packet.BodyBuffer
 	origins []Origin
 }
 
 // New returns a calculator without areas.
 func New(format packet.Format, self packet.RouterID) *Calculator {
+	var probe destination
 	return &Calculator{
 		format:          format,
 		self:            self,
 		linkAddresses:   map[linkLSAKey]netip.Addr{},
 		boundaries:      map[packet.RouterID]*boundary{},
 		staleBoundaries: map[packet.RouterID]bool{},
-		destinations:    btree.NewG(treeDegree, func(a, b *destination) bool { return prefixLess(a.prefix, b.prefix) }),
-		routes:          btree.NewG(treeDegree, func(a, b *Route) bool { return prefixLess(a.Prefix, b.Prefix) }),
+		destinations:    newPrefixTree(func(p netip.Prefix) *destination { probe.prefix = p; return &probe }),
+		routes:          newPrefixTree(func(p netip.Prefix) *Route { return &Route{Prefix: p} }),
 		forwarding:      newForwardingIndex(),
 		identifiers:     newIdentifiers(format),
 	}
@@ -90,6 +91,8 @@ type Result struct {
 	// Labels are the changes to the label table, and Faults the SIDs to warn of.
 	Labels []LabelChange
 	Faults []sr.Fault
+	// Unfinished says that RunPart has left prefixes for another run.
+	Unfinished bool
 }
 
 // Change is a route that was added, changed or removed.
@@ -114,15 +117,21 @@ func (c *Calculator) Pending() bool {
 func (c *Calculator) Invalidate() { c.invalid = true }
 
 // Table returns a snapshot of the routing table, in constant time.
-func (c *Calculator) Table() Table { return Table{c.routes.Clone()} }
+func (c *Calculator) Table() Table { return Table{c.routes.snapshot()} }
 
 // Run brings the routes and advertisements up to date.
-func (c *Calculator) Run(now time.Time) Result {
+func (c *Calculator) Run(now time.Time) Result { return c.RunPart(now, math.MaxInt) }
+
+// RunPart is Run for an owner that must not be held up. Once it has taken limit
+// prefixes, it leaves those that can wait for the next run.
+func (c *Calculator) RunPart(now time.Time, limit int) Result {
 	var result Result
+	c.backlog.limit = limit
 	moved := c.growTrees(&result)
 	c.locateBoundaries(&moved)
 	c.electTranslators(now, &moved, &result)
 	c.markAffected(&moved)
+	c.resumeBacklog()
 	c.settle()
 	c.chooseForwarders()
 	c.runSegments(now, &moved, &result)
@@ -139,6 +148,7 @@ func (c *Calculator) Run(now time.Time) Result {
 	}
 	result.LSAs = append(result.LSAs, c.originations()...)
 	c.treesStale, c.linksChanged, c.invalid = false, false, false
+	result.Unfinished = len(c.backlog.waiting) > 0
 	return result
 }
 
@@ -168,7 +178,7 @@ func (c *Calculator) markAffected(moved *movement) {
 		}
 		return moved.trees
 	}
-	c.destinations.Ascend(func(d *destination) bool {
+	c.destinations.all(func(d *destination) bool {
 		if c.invalid || c.linksChanged && d.imports() || slices.ContainsFunc(d.claims, affected) {
 			c.mark(d)
 		}
@@ -183,7 +193,10 @@ func (c *Calculator) settle() {
 		batch := c.queue
 		c.queue = nil
 		for _, d := range batch {
-			d.queued = false
+			if d.queued = false; c.postpone(d) {
+				continue
+			}
+			d.postponed = false
 			c.touch(d)
 			c.calculate(d)
 			c.contribute(d)
@@ -234,9 +247,9 @@ func (c *Calculator) publish(d *destination, result *Result) {
 		change.urgency = route.Urgency
 	}
 	if route != nil && route.Type != Discard {
-		c.routes.ReplaceOrInsert(route)
+		c.routes.put(route)
 	} else if old != nil {
-		c.routes.Delete(old)
+		c.routes.remove(old)
 	}
 	if result.Routes == nil {
 		result.Routes = make([]Change, 0, len(c.touched))

@@ -19,9 +19,13 @@ type destination struct {
 	// border is nil for a prefix that the router only learns.
 	border *borderState
 
-	internal bool // route is intra-area, inter-area, or the discard of an area range
-	queued   bool
-	touched  bool
+	internal  bool // route is intra-area, inter-area, or the discard of an area range
+	queued    bool
+	touched   bool
+	postponed bool // it is in the backlog
+
+	// room holds the claims while there is only one, as for most prefixes.
+	room [1]claim
 }
 
 // borderState is what a border or boundary router keeps for a prefix that it passes on.
@@ -112,18 +116,15 @@ func (cl claim) equal(o claim) bool {
 }
 
 // find returns the destination of a prefix, or nil.
-func (c *Calculator) find(prefix netip.Prefix) *destination {
-	c.probe.prefix = prefix
-	d, _ := c.destinations.Get(&c.probe)
-	return d
-}
+func (c *Calculator) find(prefix netip.Prefix) *destination { return c.destinations.get(prefix) }
 
 // destination returns the destination of a prefix, which the caller must mark.
 func (c *Calculator) destination(prefix netip.Prefix) *destination {
 	d := c.find(prefix)
 	if d == nil {
 		d = &destination{prefix: prefix}
-		c.destinations.ReplaceOrInsert(d)
+		d.claims = d.room[:0]
+		c.destinations.put(d)
 	}
 	return d
 }
@@ -138,8 +139,7 @@ func (c *Calculator) mark(d *destination) {
 
 // markWithin queues the destinations that a prefix covers and that pass a test.
 func (c *Calculator) markWithin(prefix netip.Prefix, test func(*destination) bool) {
-	c.probe.prefix = prefix
-	c.destinations.AscendGreaterOrEqual(&c.probe, func(d *destination) bool {
+	c.destinations.from(prefix, func(d *destination) bool {
 		inside := prefixmap.Covers(prefix, d.prefix)
 		if inside && test(d) {
 			c.mark(d)
@@ -154,7 +154,7 @@ func (c *Calculator) prune(d *destination) {
 		d.border = nil
 	}
 	if d.border == nil && len(d.claims) == 0 {
-		c.destinations.Delete(d)
+		c.destinations.remove(d)
 	}
 }
 

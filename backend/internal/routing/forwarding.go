@@ -48,6 +48,17 @@ func (x *forwardingIndex) unwatch(address netip.Addr, d *destination) {
 	}
 }
 
+// watchedWithin reports whether some route depends on the way to an address in a prefix.
+func (c *Calculator) watchedWithin(prefix netip.Prefix) (watched bool) {
+	if c.forwarding.watchers.Len() > 0 {
+		c.forwarding.watchers.AscendGreaterOrEqual(&watchers{address: prefix.Addr()}, func(w *watchers) bool {
+			watched = prefix.Contains(w.address)
+			return false
+		})
+	}
+	return watched
+}
+
 // internalRouteChanged queues the prefixes that watch an address within d.
 func (c *Calculator) internalRouteChanged(d *destination, internal bool) {
 	if d.internal {

@@ -47,7 +47,7 @@ func (c *Calculator) read(areaID packet.AreaID, link string, lsa *packet.LSA, pr
 	if !c.bearsOnRoutes(lsa.Key) {
 		return
 	}
-	body, err := lsa.Body()
+	body, err := lsa.BodyIn(&c.bodies)
 	if err != nil {
 		return
 	}
@@ -186,7 +186,7 @@ func (c *Calculator) forgetAreas(gone map[packet.AreaID]*area) {
 	for id := range gone {
 		c.segments.database.RemoveArea(id)
 	}
-	c.destinations.Ascend(func(d *destination) bool {
+	c.destinations.all(func(d *destination) bool {
 		d.claims = slices.DeleteFunc(d.claims, func(cl claim) bool {
 			lost := !cl.asScope && gone[cl.area] != nil
 			if lost {

@@ -212,6 +212,15 @@ func outcome(c *Calculator) (lines []string) {
 	return lines
 }
 
+// run leaves a backlog for half of the seeds, which later changes then find.
+func (j jumble) run(c *Calculator, seed uint64) {
+	if seed/2%2 == 0 {
+		c.Run(time.Time{})
+	} else {
+		c.RunPart(time.Time{}, j.IntN(2))
+	}
+}
+
 func checkJumble(t *testing.T, seed uint64) (routes int) {
 	type place struct {
 		area packet.AreaID
@@ -234,8 +243,10 @@ func checkJumble(t *testing.T, seed uint64) (routes int) {
 		}
 		c.Update(at.area, "", database[at], lsa)
 		keep(database, at, lsa, lsa != nil)
-		if c.Run(time.Time{}); step%20 != 19 {
+		if j.run(c, seed); step%20 != 19 {
 			continue
+		}
+		for c.RunPart(time.Time{}, 1).Unfinished {
 		}
 		fresh := j.calculator()
 		for _, at := range slices.SortedFunc(maps.Keys(database), func(a, b place) int { return cmp.Or(a.Compare(b.Key), cmp.Compare(a.area, b.area)) }) {

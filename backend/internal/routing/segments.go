@@ -105,14 +105,8 @@ func (c *Calculator) runSegments(now time.Time, moved *movement, result *Result)
 }
 
 // coversForwarding reports whether external routes may be repaired by way of a prefix's claims.
-func (c *Calculator) coversForwarding(d *destination) (covers bool) {
-	if d.internal && c.forwarding.watchers.Len() > 0 {
-		c.forwarding.watchers.AscendGreaterOrEqual(&watchers{address: d.prefix.Addr()}, func(w *watchers) bool {
-			covers = d.prefix.Contains(w.address)
-			return false
-		})
-	}
-	return covers
+func (c *Calculator) coversForwarding(d *destination) bool {
+	return d.internal && c.watchedWithin(d.prefix)
 }
 
 func (c *Calculator) rebind() {
@@ -129,7 +123,8 @@ func (c *Calculator) rebind() {
 }
 
 func (c *Calculator) touch(d *destination) {
-	if d != nil && !d.touched {
+	// A route that is out of date is labelled when it has been calculated.
+	if d != nil && !d.touched && !d.postponed {
 		d.touched = true
 		c.touched = append(c.touched, d)
 	}
@@ -144,8 +139,8 @@ func (c *Calculator) touchBound() {
 }
 
 func (c *Calculator) touchRoutes() {
-	c.destinations.Ascend(func(d *destination) bool {
-		if d.route != nil {
+	c.destinations.all(func(d *destination) bool {
+		if d.route != nil && !c.postpone(d) {
 			c.touch(d)
 		}
 		return true
@@ -187,7 +182,7 @@ func (v routeView) Path(prefix netip.Prefix) (sr.Path, bool) {
 
 func (v routeView) Prefixes() (iter.Seq[netip.Prefix], int) {
 	return func(yield func(netip.Prefix) bool) {
-		v.destinations.Ascend(func(d *destination) bool { return d.route == nil || d.route.Type == Discard || yield(d.prefix) })
+		v.destinations.all(func(d *destination) bool { return d.route == nil || d.route.Type == Discard || yield(d.prefix) })
 	}, v.destinations.Len()
 }
 

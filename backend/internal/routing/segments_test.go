@@ -113,8 +113,10 @@ func checkSegmentJumble(t *testing.T, seed uint64) (compared int) {
 		}
 		c.Update(at.area, "", database[at], lsa)
 		database[at] = lsa
-		if c.Run(time.Time{}); step%25 != 24 {
+		if j.run(c, seed); step%25 != 24 {
 			continue
+		}
+		for c.RunPart(time.Time{}, 1).Unfinished {
 		}
 		fresh := j.segmentCalculator()
 		for _, at := range slices.SortedFunc(maps.Keys(database), func(a, b place) int { return cmp.Or(a.key.Compare(b.key), cmp.Compare(a.area, b.area)) }) {

@@ -56,7 +56,7 @@ func (r *Router) ID() packet.RouterID { return r.Config.RouterID }
 func (r *Router) Start() {
 	r.Crash()
 	r.bootCount++
-	in := ospf.New(ospf.Options{Now: r.net.now, BootCount: r.bootCount, RestartUntil: r.restartUntil, Log: r.Log})
+	in := ospf.New(ospf.Options{Now: r.net.now, BootCount: r.bootCount, RestartUntil: r.restartUntil, Log: r.Log, RoutesPerTurn: routesPerTurn})
 	r.Instance, r.restartUntil = in, time.Time{}
 	for _, p := range r.Ports {
 		in.SetLink(p.state)
@@ -204,3 +204,6 @@ func (r *Router) RemoveVirtualLink(transit packet.AreaID, peer packet.RouterID) 
 func (r *Router) forgetVirtualLink(transit packet.AreaID, peer packet.RouterID) {
 	r.virtuals = slices.DeleteFunc(r.virtuals, func(v config.VirtualLink) bool { return v.TransitArea == transit && v.Peer == peer })
 }
+
+// routesPerTurn is so low that small networks too have their routes calculated in parts.
+const routesPerTurn = 4
