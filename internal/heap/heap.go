@@ -38,12 +38,12 @@ func followLiveHeap(int) {
 	runtime.AddCleanup(new(*byte), followLiveHeap, 0)
 }
 
-// routerPace allows 32 MiB of garbage, but at least a third of what is live, so
+// routerPace allows 32 MiB of garbage, but at least half of what is live, so
 // that the work stays linear. It never exceeds Go's default, since it takes effect
 // late, when a large request may have multiplied the heap.
 func routerPace(live uint64) (percent int) {
 	const garbage = 32 << 20
-	return int(min(max(100*garbage/max(live, 1), 33), 100))
+	return int(min(max(100*garbage/max(live, 1), 50), 100))
 }
 
 func paceIsGiven() bool { return os.Getenv("GOGC") != "" }

@@ -23,7 +23,7 @@ func TestARoutersPaceFollowsItsLiveHeap(t *testing.T) {
 	ForRouter()
 	awaitPace(100)
 	database := make([]byte, 200<<20)
-	awaitPace(33)
+	awaitPace(50)
 	runtime.KeepAlive(database)
 	awaitPace(100)
 }

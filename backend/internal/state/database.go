@@ -3,6 +3,7 @@ package state
 import (
 	"encoding/hex"
 	"strconv"
+	"sync"
 
 	"github.com/yospf/yospf/backend/internal/lsdb"
 	"github.com/yospf/yospf/backend/internal/packet"
@@ -73,6 +74,8 @@ func parseLSAKey(f packet.Format, t packet.LSType, key string) (packet.Key, bool
 	return f.Key(t, id, packet.RouterID(router)), err == nil && routerErr == nil
 }
 
+var bodyBuffers = sync.Pool{New: func() any { return new(packet.BodyBuffer) }}
+
 func (w *writer) lsa(l *packet.LSA, age uint16, id, router string) {
 	w.leaf("lsa-id", id)
 	w.leaf("adv-router", router)
@@ -88,7 +91,9 @@ func (w *writer) lsa(l *packet.LSA, age uint16, id, router string) {
 	w.hex("raw-data", l.Bytes())
 	w.in(version, func() {
 		w.in("header", func() { w.header(l, age, id, router) })
-		if body, err := l.Body(); err == nil {
+		buffer := bodyBuffers.Get().(*packet.BodyBuffer)
+		defer bodyBuffers.Put(buffer)
+		if body, err := l.BodyIn(buffer); err == nil {
 			w.in("body", func() { completed = writeBody(l.Kind, body) })
 		}
 	})

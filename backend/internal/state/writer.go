@@ -4,8 +4,6 @@ import (
 	"math"
 	"net/netip"
 	"strconv"
-	"strings"
-	"sync/atomic"
 	"time"
 
 	"github.com/yospf/yospf/backend/internal/packet"
@@ -52,7 +50,7 @@ func (w *writer) in(name string, fill func()) bool {
 	parent, mark := w.at, len(w.stack)
 	w.at = s
 	fill()
-	n := data.New(s, w.stack[mark:]...)
+	n := sharedInner(s, w.stack[mark:])
 	w.at, w.stack = parent, append(w.stack[:mark], n)
 	return true
 }
@@ -86,26 +84,10 @@ func (w *writer) leaf(name, value string) {
 	}
 }
 
-// recentLeaves holds the last leaf of each schema node. In a long list most leaves
-// repeat those of the entry before, and they are half of all that a read allocates.
-var recentLeaves [1024]atomic.Pointer[data.Node]
-
-func sharedLeaf(s *schema.Node, value string) *data.Node {
-	slot := &recentLeaves[s.ID%len(recentLeaves)]
-	n := slot.Load()
-	if n == nil || n.Schema != s || n.Value() != value {
-		n = data.NewLeaf(s, value)
-		slot.Store(n)
-	}
-	return n
-}
-
 // checked writes a value that may lie outside the leaf's type, if it does not.
 func (w *writer) checked(name, value string) {
 	if s := w.child(name); s != nil {
-		if n, err := data.ParseLeaf(s, value); err == nil {
-			w.add(n)
-		}
+		w.add(checkedLeaf(s, value))
 	}
 }
 
@@ -119,14 +101,11 @@ func decimal[T unsigned](v T) string { return strconv.FormatUint(uint64(v), 10) 
 // the model's range excludes, as a field of a neighbor's LSA may be.
 func number[T unsigned](w *writer, name string, values ...T) {
 	s := w.child(name)
+	if s == nil {
+		return
+	}
 	for _, v := range values {
-		switch {
-		case s == nil:
-		case s.Type.Range != nil && !s.IsKey:
-			w.checked(name, decimal(v))
-		default:
-			w.add(data.NewLeaf(s, decimal(v)))
-		}
+		w.add(sharedNumber(s, uint64(v)))
 	}
 }
 
@@ -189,17 +168,12 @@ func (w *writer) milliseconds(name string, remaining time.Duration) {
 // hex writes a hex-string, which may be empty.
 func (w *writer) hex(name string, b []byte) {
 	const digits = "0123456789abcdef"
-	var text strings.Builder
-	text.Grow(3 * len(b))
-	for i, c := range b {
-		if i > 0 {
-			text.WriteByte(':')
-		}
-		text.WriteByte(digits[c>>4])
-		text.WriteByte(digits[c&15])
+	text := make([]byte, 0, 256)
+	for _, c := range b {
+		text = append(text, ':', digits[c>>4], digits[c&15])
 	}
 	if s := w.child(name); s != nil {
-		w.add(data.NewLeaf(s, text.String()))
+		w.add(data.NewLeaf(s, string(text[min(1, len(text)):])))
 	}
 }
 

@@ -37,7 +37,14 @@ func Lazy(s *schema.Node, children func() []*Node) *Node { return LazyEntry(s, "
 
 // LazyEntry is Lazy for a list entry. The children must include the key leaves.
 func LazyEntry(s *schema.Node, key string, children func() []*Node) *Node {
-	return &Node{Schema: s, value: key, extra: &extra{lazy: &lazy{compute: children}}}
+	// One allocation in place of three, for each entry of a list that is read.
+	all := &struct {
+		node  Node
+		extra extra
+		lazy  lazy
+	}{node: Node{Schema: s, value: key}, lazy: lazy{compute: children}}
+	all.node.extra, all.extra.lazy = &all.extra, &all.lazy
+	return &all.node
 }
 
 // LazyCollection returns a list whose entries are produced each time they are
