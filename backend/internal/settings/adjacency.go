@@ -66,6 +66,10 @@ func (u *instanceUpdate) fastReroute(p *place, in *model.OspfAreaInterfaceFastRe
 	if (c.RemoteLFA || c.TILFA) && p.parent.parent.child("segment-routing").node == nil {
 		u.warn(p.child("fast-reroute/lfa"), "without segment-routing in the area, only repairs that need no label are found")
 	}
+	// The node is asked, not the struct, since false as a default asks for nothing.
+	if choice := p.child("fast-reroute/lfa/remote-lfa/use-segment-routing-path"); c.RemoteLFA && choice.node.Value() == "false" {
+		u.warn(choice, "use-segment-routing-path false allows an LDP path, but yospf has no LDP: remote LFA always takes a segment routing path")
+	}
 	tieBreakers := orZero(ti.SelectionTieBreakers)
 	node, srlg := tieBreakers.NodeProtection, tieBreakers.SrlgDisjoint
 	if node != nil {

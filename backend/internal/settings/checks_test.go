@@ -33,6 +33,7 @@ func TestChecks(t *testing.T) {
 	const (
 		md5Key    = `{"key-id": "1", "crypto-algorithm": "md5", "key-string": {"keystring": "k"}`
 		usesChain = `"authentication": {"ospfv2-key-chain": "c"}`
+		srPath    = `"ietf-ospf-sr-mpls:use-segment-routing-path": `
 		ipv4Area  = `"address-family": "ipv4", "areas": {"area": [{"area-id": "0.0.0.0", `
 	)
 	virtualLink := func(peer string) string {
@@ -44,6 +45,12 @@ func TestChecks(t *testing.T) {
 	neighbor := func(members string) string { return typed(2, "non-broadcast", members) }
 	explicit := func(id, key, algorithm, more string) string {
 		return interfaceJSON(2, `"authentication": {"ospfv2-key-id": `+id+`, "ospfv2-key": "`+key+`", "ospfv2-crypto-algorithm": "ietf-key-chain:`+algorithm+`"`+more+`}`)
+	}
+	remoteLFA := func(members string) string {
+		return ospfJSON(2, `"ietf-ospf-sr-mpls:segment-routing": {"enabled": true},
+			"ietf-ospf-sr-mpls:protocol-srgb": {"srgb": [{"lower-bound": 16000, "upper-bound": 16999}]},
+			"areas": {"area": [{"area-id": "0.0.0.0", "ietf-ospf-sr-mpls:segment-routing": {},
+			"interfaces": {"interface": [{"name": "eth0", "fast-reroute": {"lfa": {"enabled": true, "remote-lfa": {`+members+`}}}}]}}]}`)
 	}
 	lifetime := func(members string) string {
 		return withChain(ospfJSON(2, ""), md5Key+`, "lifetime": {"send-lifetime": {`+members+`}}}`)
@@ -73,6 +80,10 @@ func TestChecks(t *testing.T) {
 		{interfaceJSON(2, `"hello-interval": 0`), "error: hello-interval must be at least 1"},
 		{interfaceJSON(2, `"hello-interval": 20000`), "error: four times this hello-interval"},
 		{interfaceJSON(2, `"transmit-delay": 0`), "error: transmit-delay must be at least 1"},
+		{remoteLFA(`"enabled": true, ` + srPath + `false`), "warning: use-segment-routing-path false allows an LDP path"},
+		{remoteLFA(`"enabled": true, ` + srPath + `true`), ""},
+		{remoteLFA(`"enabled": true`), ""},
+		{remoteLFA(srPath + `false`), ""},
 		{interfaceJSON(2, `"cost": 0`), "warning: cost 0"},
 		{interfaceJSON(2, `"cost": 0, "passive": true`), ""},
 		{interfaceJSON(2, `"static-neighbors": {"neighbor": [{"identifier": "10.0.0.2"}]}`), "error: static-neighbors need"},
