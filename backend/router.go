@@ -40,6 +40,9 @@ type Options struct {
 	Logger *slog.Logger
 	// QueuedNotifications is how far a subscriber may fall behind. Zero stands for 10,000.
 	QueuedNotifications int
+	// XPathSteps bounds the work of a client's XPath filter, counted in nodes visited
+	// and operations. Zero stands for 20,000,000.
+	XPathSteps int
 }
 
 // Router is a running router.
@@ -72,7 +75,8 @@ func Open(o Options) (*Router, error) {
 	}
 	r := &Router{managed: managed.Start(s, links, memory, log)}
 	r.store, err = store.Open(store.Options{
-		Schema: s, Dir: o.StateDir, Backend: r.managed, Seed: seed, Logger: log, Limits: store.Limits{QueuedNotifications: o.QueuedNotifications},
+		Schema: s, Dir: o.StateDir, Backend: r.managed, Seed: seed, Logger: log,
+		Limits: store.Limits{QueuedNotifications: o.QueuedNotifications, XPathSteps: o.XPathSteps},
 	})
 	if err != nil {
 		return nil, errors.Join(err, r.managed.Close(false))

@@ -14,6 +14,7 @@ import (
 
 func newLabCommand() *cobra.Command {
 	var options lab.Options
+	var maxRouters int
 	level := logLevel{slog.LevelWarn}
 	command := &cobra.Command{
 		Use:   "lab [FILE]",
@@ -29,9 +30,9 @@ from --base-port in the order of the file.`,
 		RunE: func(command *cobra.Command, args []string) (err error) {
 			var file *labfile.Lab
 			if len(args) == 0 {
-				file, err = labfile.LoadFS(examples.Demo, examples.DemoLab)
+				file, err = labfile.LoadFS(examples.Demo, examples.DemoLab, maxRouters)
 			} else {
-				file, err = labfile.Load(args[0])
+				file, err = labfile.LoadFS(nil, args[0], maxRouters)
 			}
 			if options.Keep = options.StateDir != ""; err == nil && !options.Keep {
 				options.StateDir, err = statedir.Lab()
@@ -48,7 +49,8 @@ from --base-port in the order of the file.`,
 	flags.IntVar(&options.BasePort, "base-port", lab.DefaultBasePort, "give the first router port `N`; 0 picks free ports")
 	addPortFlag(flags, &options.RESTCONFBasePort, "restconf-base-port", "also serve RESTCONF over TLS, on ports from `N` upward")
 	addPortFlag(flags, &options.MetricsBasePort, "metrics-base-port", "serve /metrics and /healthz on ports from `N` upward")
-	addAccessFlags(flags, &options.Access, &options.QueuedNotifications)
+	addAccessFlags(flags, &options.Access, &options.QueuedNotifications, &options.XPathSteps)
+	addMaxRoutersFlag(flags, &maxRouters)
 	level.addTo(flags)
 	return command
 }

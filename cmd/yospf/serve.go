@@ -54,7 +54,7 @@ it for a graceful restart, in the instances that have that enabled.`,
 	flags.StringVar(&access.NETCONF, "listen", "127.0.0.1:8830", "serve NETCONF on `ADDR:PORT`")
 	flags.StringVar(&access.RESTCONF, "restconf", "", "also serve RESTCONF over TLS on `ADDR:PORT`")
 	flags.StringVar(&access.Metrics, "metrics", "", "serve /metrics and /healthz, without a login, on `ADDR:PORT`")
-	addAccessFlags(flags, &access, &router.QueuedNotifications)
+	addAccessFlags(flags, &access, &router.QueuedNotifications, &router.XPathSteps)
 	flags.StringVar(&router.ConfigName, "config", "", "seed a new store from `FILE`, in XML or JSON")
 	flags.StringArrayVar(&router.YANGDirs, "yang-dir", nil, "also serve the modules in `DIR`")
 	level.addTo(flags)

@@ -16,6 +16,7 @@ func newValidateCommand() *cobra.Command {
 	var schemaOnly bool
 	var yangDirs []string
 	var format string
+	var maxRouters int
 	command := &cobra.Command{
 		Use:   "validate FILE... | -",
 		Short: "Check configurations, or a whole lab, without running them",
@@ -43,6 +44,7 @@ usage or a file that cannot be read.`,
 			if err != nil {
 				return &exitError{exitUsage, err}
 			}
+			checker.MaxRouters = maxRouters
 			var results []check.Result
 			for _, file := range files {
 				results = append(results, checker.File(file))
@@ -62,6 +64,7 @@ usage or a file that cannot be read.`,
 	flags.BoolVar(&schemaOnly, "schema-only", false, "ask only whether the published modules, with all features on, accept the files")
 	flags.StringArrayVar(&yangDirs, "yang-dir", nil, "a `folder` of further YANG modules or deviations; may be repeated")
 	flags.StringVar(&format, "format", "text", "the report's format: text, json or sarif")
+	addMaxRoutersFlag(flags, &maxRouters)
 	cobra.CheckErr(command.MarkFlagDirname("yang-dir"))
 	cobra.CheckErr(command.RegisterFlagCompletionFunc("format", cobra.FixedCompletions([]string{"text", "json", "sarif"}, cobra.ShellCompDirectiveNoFileComp)))
 	return command

@@ -23,6 +23,8 @@ func TestExitCodesOfValidateAndConvert(t *testing.T) {
 		{"validate absent.xml tag-twice.xml", exitUsage, "tag-twice.xml: invalid"},
 		{"validate --format yaml reference.xml", exitUsage, ""},
 		{"validate --yang-dir absent reference.xml", exitUsage, ""},
+		{"validate --max-routers 4 ../../../../examples/two-areas/lab.yaml", exitFailure, "at most 4 routers"},
+		{"validate --max-routers 5 ../../../../examples/two-areas/lab.yaml", 0, "valid"},
 		{"validate - -", exitUsage, ""},
 		{"convert reference.xml", 0, `"ietf-ospf:ospf": {`},
 		{"convert --to xml reference.xml", 0, "<area-id>"},

@@ -24,6 +24,9 @@ const Stdin = "-"
 
 // Checker checks files against one schema.
 type Checker struct {
+	// MaxRouters bounds a lab. Zero stands for the default.
+	MaxRouters int
+
 	schema *schema.Schema
 	// semantic adds the checks that a router makes beyond its schema.
 	semantic bool

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"errors"
 	"path/filepath"
 	"regexp"
@@ -18,9 +19,7 @@ var topologyKey = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompi
 
 // isLab goes by the content, and by the name only for what is neither XML nor JSON.
 func isLab(name, raw string) bool {
-	if len(raw) > labfile.MaxFileSize {
-		raw = raw[:labfile.MaxFileSize]
-	}
+	raw = raw[:min(len(raw), labfile.MaxFileSize(labfile.DefaultMaxRouters))]
 	// Without its zero bytes and byte-order mark, UTF-16 reads as ASCII here.
 	text := strings.TrimLeft(raw, " \t\r\n\x00\ufeff"+string(utf8.RuneError))
 	if strings.HasPrefix(text, "<") || strings.HasPrefix(text, "{") {
@@ -32,7 +31,7 @@ func isLab(name, raw string) bool {
 
 // lab checks each router's configuration, and then those that are valid against each other.
 func (c *Checker) lab(name string) Result {
-	lab, err := labfile.Load(name)
+	lab, err := labfile.LoadFS(nil, name, cmp.Or(c.MaxRouters, labfile.DefaultMaxRouters))
 	if err != nil {
 		return Result{File: name, Findings: labFaults(name, err)}
 	}

@@ -38,9 +38,9 @@ type Options struct {
 	RESTCONFBasePort, MetricsBasePort *int
 	// Access has the credentials and limits of each router's server.
 	Access server.Config
-	// QueuedNotifications is that of each router's backend.Options.
-	QueuedNotifications int
-	Logger              *slog.Logger
+	// These are those of each router's backend.Options.
+	QueuedNotifications, XPathSteps int
+	Logger                          *slog.Logger
 }
 
 // Lab is a running lab.
@@ -71,7 +71,7 @@ func Start(file *labfile.Lab, o Options) (*Lab, error) {
 		l.Routers = append(l.Routers, &Router{Name: r.Name})
 		options[i] = backend.Options{
 			ConfigName: r.Config, Host: l.simulation.Host(r.Name), Logger: cmp.Or(o.Logger, slog.Default()).With("router", r.Name),
-			QueuedNotifications: o.QueuedNotifications,
+			QueuedNotifications: o.QueuedNotifications, XPathSteps: o.XPathSteps,
 		}
 		if o.Keep {
 			options[i].StateDir = filepath.Join(o.StateDir, "labs", file.Name, r.Name)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/yospf/yospf/internal/store/build"
 	"github.com/yospf/yospf/internal/store/nacm"
+	"github.com/yospf/yospf/internal/store/patch"
 	"github.com/yospf/yospf/internal/yang/data"
 )
 
@@ -49,9 +50,12 @@ func (st *Store) announceChanges(d Datastore, changes []data.Change, by *Session
 	if s == nil || len(changes) == 0 || st.hub.total.Load() == 0 {
 		return
 	}
-	edits := summarize(changes)
+	edits, weight := summarize(changes), 0
+	for _, e := range edits {
+		weight += patch.WeighPath(e.target)
+	}
 	author := build.Inner("changed-by", by.describe(build.If(by == nil, build.Leaf("server", "")))...)
-	st.broadcast(&event{time: time.Now(), content: func(rights *nacm.Rights) *data.Node {
+	st.broadcast(&event{time: time.Now(), weight: weight, content: func(rights *nacm.Rights) *data.Node {
 		visible := slices.DeleteFunc(slices.Clone(edits), func(e announcedEdit) bool { return !rights.MayRead(e.target) })
 		if len(visible) == 0 {
 			return nil

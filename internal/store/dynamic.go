@@ -120,8 +120,14 @@ func (st *Store) filtersChanged(config *data.Node) {
 			st.terminate(sub, "filter-unavailable")
 			continue
 		}
-		st.changeTerms(sub, &t)
-		st.tell(sub, "subscription-modified", t.fields()...)
+		if !sub.suspended && sub.session.inbox.isFull(&st.limits) {
+			st.suspend(sub)
+		}
+		if st.changeTerms(sub, &t); sub.suspended {
+			sub.modified = true
+		} else {
+			st.tell(sub, "subscription-modified", t.fields()...)
+		}
 	}
 }
 
@@ -153,7 +159,7 @@ func (s *Session) deleteSubscription(input *data.Node) error {
 	return s.store.withSubscription(input, s, subscribed+"no-such-subscription", func(sub *subscription) error {
 		s.store.remove(sub)
 		sub.deleted.Store(true)
-		s.inbox.queue = slices.DeleteFunc(s.inbox.queue, func(item queued) bool { return item.subscription == sub })
+		s.inbox.withdraw(sub)
 		return nil
 	})
 }

@@ -65,7 +65,7 @@ func (s *Session) Get(request GetRequest) (*data.Node, Version, error) {
 
 func (st *Store) read(snap *snapshot, rights *nacm.Rights, request GetRequest) (*data.Node, error) {
 	// RFC 8341 3.2.4: a filter sees only what the user may read.
-	return request.Filter.Apply(rights.Readable(st.contents(snap, request)), filter.Shape{
+	return request.Filter.Within(st.limits.XPathSteps).Apply(rights.Readable(st.contents(snap, request)), filter.Shape{
 		NoConfig: request.Content == StateOnly, NoState: request.Content == ConfigOnly,
 		Origins: request.Origins, NegateOrigins: request.NegateOrigins, MaxDepth: request.MaxDepth,
 	})

@@ -28,6 +28,8 @@ func (n Notification) Withdrawn() bool { return n.from != nil && n.from.deleted.
 type inbox struct {
 	subscriptions []*subscription
 	queue         []queued
+	// weight is that of the queue.
+	weight int
 	// turn rotates among the queue and the subscriptions, so that none starves another.
 	turn int
 	wake chan struct{}
@@ -39,11 +41,27 @@ type queued struct {
 	event        *event
 	filter       *filter.Filter
 	notice       *Notification
+	// weight is the bytes that it keeps alive, where a client can make those many.
+	weight int
 }
 
 func (in *inbox) put(item queued) {
-	in.queue = append(in.queue, item)
+	in.queue, in.weight = append(in.queue, item), in.weight+item.weight
 	in.signal()
+}
+
+// withdraw drops all that is queued for a subscription.
+func (in *inbox) withdraw(sub *subscription) {
+	in.queue = slices.DeleteFunc(in.queue, func(item queued) bool {
+		if item.subscription == sub {
+			in.weight -= item.weight
+		}
+		return item.subscription == sub
+	})
+}
+
+func (in *inbox) isFull(limits *Limits) bool {
+	return len(in.queue) >= limits.QueuedNotifications || in.weight >= limits.queuedBytes()
 }
 
 func (in *inbox) signal() {
@@ -132,7 +150,7 @@ func (s *Session) nextJob(now time.Time) (work job, from *subscription, wakeAt t
 func (s *Session) dequeue() job {
 	in := &s.inbox
 	item := in.queue[0]
-	in.queue[0] = queued{}
+	in.queue[0], in.weight = queued{}, in.weight-item.weight
 	if in.queue = in.queue[1:]; len(in.queue) == 0 {
 		in.queue = nil
 	}
@@ -161,7 +179,7 @@ func (s *Session) screen(e *event, f *filter.Filter) *Notification {
 		return nil
 	}
 	tree := data.Wrap(st.schema.Root, e.parent.Append(n.Step()), n)
-	if !f.Matches(tree) {
+	if !f.Within(st.limits.XPathSteps).Matches(tree) {
 		return nil
 	}
 	return &Notification{Time: e.time, Tree: tree}

@@ -21,6 +21,8 @@ type onChangeState struct {
 	// mirror is what the receiver has once it has applied held.
 	mirror *patch.Mirror
 	held   []patch.Edit
+	// heldWeight is in bytes.
+	heldWeight int
 	// incomplete is set when an evaluation has failed since the last update.
 	incomplete bool
 	quietUntil time.Time
@@ -82,7 +84,7 @@ func (s *Session) selection(t *terms, mirror *patch.Mirror, dirty []patch.Dirty)
 	if mirror != nil && t.filter.JudgesAlone(st.isWhole) {
 		root = mirror.Narrow(root, dirty)
 	}
-	return t.filter.Apply(root, filter.Shape{})
+	return t.filter.Within(st.limits.XPathSteps).Apply(root, filter.Shape{})
 }
 
 func (st *Store) isWhole(list *schema.Node) bool {
@@ -93,7 +95,7 @@ func (st *Store) isWhole(list *schema.Node) bool {
 func (s *Session) takeBaseline(sub *subscription, t *terms) *data.Node {
 	st, state := s.store, &sub.onChange
 	root, err := s.selection(t, nil, nil)
-	if state.held, state.incomplete = nil, err != nil; err != nil {
+	if state.held, state.heldWeight, state.incomplete = nil, 0, err != nil; err != nil {
 		root = data.New(st.schema.Root)
 	}
 	state.mirror, root = patch.NewMirror(root, st.isWhole)
@@ -116,6 +118,7 @@ func (s *Session) pushChanges(sub *subscription, t *terms, dirty []patch.Dirty) 
 	st, state := s.store, &sub.onChange
 	state.mu.Lock()
 	defer state.mu.Unlock()
+	earlier := len(state.held)
 	if len(dirty) > 0 {
 		if root, err := s.selection(t, state.mirror, dirty); err != nil {
 			state.incomplete = true
@@ -128,8 +131,12 @@ func (s *Session) pushChanges(sub *subscription, t *terms, dirty []patch.Dirty) 
 	if len(state.held) == 0 && !state.incomplete {
 		return nil
 	}
+	dampened := time.Now().Before(state.quietUntil) && len(state.held) < 10*st.limits.QueuedNotifications
+	if dampened {
+		state.heldWeight += state.mirror.Detach(state.held[earlier:])
+	}
 	// A dampening period ends early rather than hold edits without bound.
-	if now := time.Now(); now.Before(state.quietUntil) && len(state.held) < 10*st.limits.QueuedNotifications {
+	if dampened && state.heldWeight < st.limits.queuedBytes() {
 		st.hub.mu.Lock()
 		defer st.hub.mu.Unlock()
 		sub.due = state.quietUntil
@@ -137,7 +144,7 @@ func (s *Session) pushChanges(sub *subscription, t *terms, dirty []patch.Dirty) 
 	}
 	changes := build.Inner("datastore-changes", patch.Field(strconv.FormatUint(state.patches, 10), patch.Coalesce(state.held)))
 	incomplete := state.incomplete
-	state.held, state.incomplete, state.quietUntil = nil, false, time.Now().Add(t.dampening)
+	state.held, state.heldWeight, state.incomplete, state.quietUntil = nil, 0, false, time.Now().Add(t.dampening)
 	state.patches++
 	return st.update(sub, "push-change-update", incomplete, changes)
 }

@@ -13,6 +13,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"math"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -90,6 +91,14 @@ type Limits struct {
 	QueuedNotifications int
 	// Subscriptions is the number of subscriptions of all sessions together.
 	Subscriptions int
+	// XPathSteps is the work that one evaluation of a client's filter may take.
+	XPathSteps int
+}
+
+// queuedBytes bounds the memory of a session's queue, and of the changes that one
+// subscription has yet to send. It grows with a QueuedNotifications that is raised.
+func (l *Limits) queuedBytes() int {
+	return max(16<<20, min(l.QueuedNotifications, math.MaxInt>>10)<<10)
 }
 
 // The default limits.
@@ -164,9 +173,10 @@ func Open(options Options) (*Store, error) {
 			History:             cmp.Or(options.Limits.History, DefaultHistory),
 			QueuedNotifications: cmp.Or(options.Limits.QueuedNotifications, DefaultQueuedNotifications),
 			Subscriptions:       cmp.Or(options.Limits.Subscriptions, DefaultSubscriptions),
+			XPathSteps:          options.Limits.XPathSteps,
 		},
 	}
-	if min(st.limits.History, st.limits.QueuedNotifications, st.limits.Subscriptions) < 0 {
+	if min(st.limits.History, st.limits.QueuedNotifications, st.limits.Subscriptions, st.limits.XPathSteps) < 0 {
 		return nil, errors.New("a limit of the store is negative")
 	}
 	if st.backend == nil {

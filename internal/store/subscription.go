@@ -41,6 +41,8 @@ type subscription struct {
 	// Guarded by the hub.
 	terms            *terms
 	suspended, ended bool
+	// modified is set if its named filter has changed while it is suspended.
+	modified bool
 	// notices counts its state change notifications in the queue, which its updates must not overtake.
 	notices int
 	// due is when a periodic update, or one that dampening holds back, is to be sent.
@@ -56,6 +58,7 @@ type subscription struct {
 type event struct {
 	time   time.Time
 	parent data.Path
+	weight int // see queued
 	// content returns the notification as a user may see it, or nil.
 	content func(*nacm.Rights) *data.Node
 }
@@ -63,7 +66,7 @@ type event struct {
 // Notify implements Events.
 func (st *Store) Notify(parent data.Path, notification *data.Node) {
 	if notification != nil && st.hub.total.Load() > 0 {
-		st.broadcast(&event{time.Now(), slices.Clone(parent), func(*nacm.Rights) *data.Node { return notification }})
+		st.broadcast(&event{time: time.Now(), parent: slices.Clone(parent), content: func(*nacm.Rights) *data.Node { return notification }})
 	}
 }
 
@@ -74,10 +77,10 @@ func (st *Store) broadcast(e *event) {
 	for _, sub := range st.hub.subscriptions {
 		switch in := &sub.session.inbox; {
 		case sub.terms.trigger != onEvent || sub.suspended || sub.terms.stopped(e.time):
-		case len(in.queue) >= st.limits.QueuedNotifications:
+		case in.isFull(&st.limits):
 			overrun = append(overrun, sub)
 		default:
-			in.put(queued{subscription: sub, event: e, filter: sub.terms.filter})
+			in.put(queued{subscription: sub, event: e, filter: sub.terms.filter, weight: e.weight})
 		}
 	}
 	for _, sub := range overrun {
@@ -102,8 +105,13 @@ func (st *Store) suspend(sub *subscription) {
 }
 
 func (st *Store) resume(sub *subscription) {
-	sub.suspended = false
-	st.tell(sub, "subscription-resumed")
+	// RFC 8639 2.7.5: subscription-resumed says that the terms are as they were.
+	if sub.modified {
+		st.tell(sub, "subscription-modified", sub.terms.fields()...)
+	} else {
+		st.tell(sub, "subscription-resumed")
+	}
+	sub.suspended, sub.modified = false, false
 	if sub.terms.trigger == onChange {
 		sub.dirty.add(patch.Dirty{}) // RFC 8641 3.11.1: one patch for all that was missed
 	}
@@ -114,7 +122,10 @@ func (st *Store) resume(sub *subscription) {
 func (st *Store) tell(sub *subscription, name string, fields ...build.Field) {
 	n := notification(st.schema, subscribed+name, append(fields, build.Uint("id", sub.id))...)
 	sub.notices++
-	sub.session.inbox.put(queued{subscription: sub, notice: &Notification{Time: time.Now(), Tree: data.New(st.schema.Root, n)}})
+	// The weight stands for the filter that the events behind the notice keep alive.
+	sub.session.inbox.put(queued{
+		subscription: sub, notice: &Notification{Time: time.Now(), Tree: data.New(st.schema.Root, n)}, weight: patch.Weigh(sub.terms.named),
+	})
 }
 
 // subscriptionsChanged is ownStateChanged for /subscriptions. It suspends nobody, so it cannot recurse.
@@ -189,7 +200,7 @@ func (st *Store) unsubscribeAll(s *Session) {
 	for len(s.inbox.subscriptions) > 0 {
 		st.remove(s.inbox.subscriptions[0])
 	}
-	s.inbox.queue = nil
+	s.inbox.queue, s.inbox.weight = nil, 0
 }
 
 // SubscribeRequest is a <create-subscription> (RFC 5277 2.1.1).

@@ -12,8 +12,9 @@ import (
 
 // dirtySet is a set of paths, in the order in which they were added.
 type dirtySet struct {
-	paths []patch.Dirty
-	seen  map[string]bool
+	paths  []patch.Dirty
+	seen   map[string]bool
+	weight int // of both, in bytes
 }
 
 func (d *dirtySet) add(dirty patch.Dirty) {
@@ -34,7 +35,7 @@ func (d *dirtySet) add(dirty patch.Dirty) {
 	if !d.seen[string(key)] {
 		d.seen[string(key)] = true
 		dirty.Path = slices.Clone(dirty.Path)
-		d.paths = append(d.paths, dirty)
+		d.paths, d.weight = append(d.paths, dirty), d.weight+len(key)+patch.WeighPath(dirty.Path)
 	}
 }
 
@@ -74,7 +75,7 @@ func (st *Store) changed(d Datastore, changes []patch.Dirty) {
 		for _, dirty := range changes {
 			sub.mark(d, dirty)
 			switch {
-			case len(sub.dirty.paths) <= st.limits.QueuedNotifications:
+			case len(sub.dirty.paths) <= st.limits.QueuedNotifications && sub.dirty.weight <= st.limits.queuedBytes():
 			case behind:
 				st.suspend(sub)
 			default: // one great change is not the receiver's fault

@@ -14,11 +14,11 @@ import (
 	"github.com/yospf/yospf/internal/yang/codec"
 )
 
-// Limits of a lab.
-const (
-	MaxRouters  = 1000
-	MaxFileSize = 4 << 20
-)
+// DefaultMaxRouters bounds a lab, unless the user says otherwise.
+const DefaultMaxRouters = 1000
+
+// MaxFileSize is 4 MiB for each thousand routers that are allowed, or part of one.
+func MaxFileSize(maxRouters int) int { return (maxRouters + 999) / 1000 * (4 << 20) }
 
 // Lab is a checked lab file.
 type Lab struct {
@@ -77,22 +77,22 @@ type Fault struct {
 
 func (f *Fault) Error() string { return f.String() + ": " + f.Message }
 
-// Load reads a lab file of the host.
-func Load(name string) (*Lab, error) { return LoadFS(nil, name) }
+// Load reads a lab file of the host, within the default limits.
+func Load(name string) (*Lab, error) { return LoadFS(nil, name, DefaultMaxRouters) }
 
-// LoadFS reads a lab whose files are in a file system, such as an embedded one.
-func LoadFS(files fs.FS, name string) (*Lab, error) {
+// LoadFS reads a lab whose files are in a file system, such as an embedded one. Nil is the host's.
+func LoadFS(files fs.FS, name string, maxRouters int) (*Lab, error) {
 	lab := &Lab{Path: name, files: files}
 	file, err := lab.open(name)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	text, err := io.ReadAll(io.LimitReader(file, MaxFileSize+1))
+	text, err := io.ReadAll(io.LimitReader(file, int64(MaxFileSize(maxRouters))+1))
 	if err != nil {
 		return nil, err
 	}
-	if err := parse(lab, text); err != nil {
+	if err := parse(lab, text, maxRouters); err != nil {
 		return nil, err
 	}
 	return lab, nil

@@ -26,7 +26,7 @@ topology:
 var clean = strings.Replace(good, "démo-free", "demo # démo", 1)
 
 func load(text string) (*Lab, error) {
-	return LoadFS(fstest.MapFS{"d/lab.yaml": {Data: []byte(text)}}, "d/lab.yaml")
+	return LoadFS(fstest.MapFS{"d/lab.yaml": {Data: []byte(text)}}, "d/lab.yaml", DefaultMaxRouters)
 }
 
 func TestFilesAsPeopleSaveThem(t *testing.T) {
@@ -49,7 +49,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 
 func TestFaultsNameTheirLine(t *testing.T) {
 	var many strings.Builder
-	for i := range MaxRouters {
+	for i := range DefaultMaxRouters {
 		fmt.Fprintf(&many, "    n%d:\n", i)
 	}
 	for _, c := range []struct{ old, new, want string }{
@@ -69,7 +69,7 @@ func TestFaultsNameTheirLine(t *testing.T) {
 		{`, "r2:e1"`, ``, `:9:18: a link has two endpoints`},
 		{`"r1:e2"`, `"r1:e1"`, `:10:19: "r1:e1" already has a link, on line 9`},
 		{clean, clean + "---\nname: b\n", ":13:1: a second YAML document"},
-		{clean, strings.Repeat("#", MaxFileSize+1), "at most 4 MiB"},
+		{clean, strings.Repeat("#", MaxFileSize(DefaultMaxRouters)+1), "at most 4 MiB"},
 	} {
 		if _, err := load(strings.Replace(clean, c.old, c.new, 1)); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v\nwant %s", err, c.want)

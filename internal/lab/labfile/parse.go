@@ -22,16 +22,17 @@ var namePattern = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompi
 var syntaxError = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
 
 type parser struct {
-	lab    *Lab
-	faults []*Fault
-	nodes  map[string]bool // by name: whether it is a bridge
-	cabled map[[2]string]Position
+	lab        *Lab
+	maxRouters int
+	faults     []*Fault
+	nodes      map[string]bool // by name: whether it is a bridge
+	cabled     map[[2]string]Position
 	// joinedTo leads from a bridge towards the one that stands for its segment.
 	joinedTo map[string]string
 }
 
-func parse(lab *Lab, text []byte) error {
-	p := &parser{lab: lab, nodes: map[string]bool{}, cabled: map[[2]string]Position{}, joinedTo: map[string]string{}}
+func parse(lab *Lab, text []byte, maxRouters int) error {
+	p := &parser{lab: lab, maxRouters: maxRouters, nodes: map[string]bool{}, cabled: map[[2]string]Position{}, joinedTo: map[string]string{}}
 	if root := p.document(text); root != nil {
 		p.top(root)
 	}
@@ -65,8 +66,8 @@ const maxFaults, longestQuote = 1000, 200
 func (p *parser) gaveUp() bool { return len(p.faults) > maxFaults }
 
 func (p *parser) document(text []byte) *yaml.Node {
-	if len(text) > MaxFileSize {
-		p.fault(&yaml.Node{}, "a lab file may have at most %d MiB", MaxFileSize>>20)
+	if limit := MaxFileSize(p.maxRouters); len(text) > limit {
+		p.fault(&yaml.Node{}, "a lab file may have at most %d MiB; a higher --max-routers allows more", limit>>20)
 		return nil
 	}
 	if line := firstLineNotUnicode(text); line != 0 {
@@ -178,8 +179,8 @@ func (p *parser) top(root *yaml.Node) {
 			p.fault(pair[0], "%q differs from %q only in case", name, other)
 		}
 		folders[strings.ToLower(name)] = name
-		if p.node(pair[0], pair[1]); len(p.lab.Routers) > MaxRouters {
-			p.fault(pair[0], "a lab may have at most %d routers", MaxRouters)
+		if p.node(pair[0], pair[1]); len(p.lab.Routers) > p.maxRouters {
+			p.fault(pair[0], "a lab may have at most %d routers; --max-routers allows more", p.maxRouters)
 			return
 		}
 	}

@@ -86,7 +86,7 @@ func FuzzPlainPaths(f *testing.F) {
 			return
 		}
 		compiled, _ := xpath.Compile(text, s.ModuleNames(), nil)
-		if got, want := result(quick, root), result(&Filter{expression: &expression{s, compiled}}, root); got != want {
+		if got, want := result(quick, root), result(&Filter{expression: &expression{s, compiled, xpath.DefaultSteps}}, root); got != want {
 			t.Errorf("%s selects %s, want %s", text, got, want)
 		}
 	})

@@ -19,7 +19,15 @@ func XPath(s *schema.Schema, text string, prefixes schema.Prefixes) (*Filter, er
 	if root := plainPaths(s, text, prefixes); root != nil {
 		return &Filter{root: root}, nil
 	}
-	return &Filter{expression: &expression{s, compiled}}, nil
+	return &Filter{expression: &expression{s, compiled, xpath.DefaultSteps}}, nil
+}
+
+// Within returns the filter with another bound on the steps of an evaluation. Zero keeps the default.
+func (f *Filter) Within(steps int) *Filter {
+	if steps == 0 || f == nil || f.expression == nil {
+		return f
+	}
+	return &Filter{expression: &expression{f.expression.schema, f.expression.compiled, steps}}
 }
 
 const namePattern = `(?:([A-Za-z_][\w.-]*):)?([A-Za-z_][\w.-]*)`
@@ -101,10 +109,11 @@ func onlyChild(parent *schema.Node, prefix, name string, prefixes schema.Prefixe
 type expression struct {
 	schema   *schema.Schema
 	compiled *xpath.Expr
+	steps    int
 }
 
 func (x *expression) holds(root *data.Node) bool {
-	holds, err := xpath.Test(x.schema, x.compiled, root)
+	holds, err := xpath.Test(x.schema, x.compiled, root, x.steps)
 	return err == nil && holds
 }
 
@@ -118,7 +127,7 @@ func (f *Filter) CheckSelectsNodes() error {
 }
 
 func (x *expression) apply(root *data.Node, shape Shape) (*data.Node, error) {
-	cursors, err := xpath.Select(x.schema, x.compiled, root)
+	cursors, err := xpath.Select(x.schema, x.compiled, root, x.steps)
 	if err != nil {
 		return nil, err
 	}

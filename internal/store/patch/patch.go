@@ -39,11 +39,8 @@ type source struct {
 	origin data.Origin
 }
 
-// value returns the node at target as the only child of its parent, or nil.
-func (s *source) value(target data.Path) *data.Node {
-	if s == nil {
-		return nil
-	}
+// find returns the node at target, or nil, and the origin that it inherits.
+func (s *source) find(target data.Path) (*data.Node, data.Origin) {
 	n, origin := s.top, s.origin
 	for _, step := range target[s.depth:] {
 		if n != nil && n.Origin() != data.OriginInherited {
@@ -55,10 +52,16 @@ func (s *source) value(target data.Path) *data.Node {
 			n = n.At(data.Path{step})
 		}
 	}
-	if n == nil {
+	return n, origin
+}
+
+// value returns the node at target as the only child of its parent, or nil.
+func (s *source) value(target data.Path) *data.Node {
+	if s == nil {
 		return nil
 	}
-	if n.Schema.Kind == schema.Root {
+	n, origin := s.find(target)
+	if n == nil || n.Schema.Kind == schema.Root {
 		return n
 	}
 	return data.New(n.Schema.DataParent, n).WithOrigin(origin)

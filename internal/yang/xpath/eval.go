@@ -16,6 +16,8 @@ type Evaluator struct {
 	// defaults adds what RFC 7950 6.4.1 adds to the accessible tree.
 	defaults bool
 	budget   int
+	// patternTooBig says why the budget ran out, if not by steps.
+	patternTooBig bool
 	// pauseAt is the budget below which a client's expression needs a turn, and hasTurn that it got one.
 	pauseAt int
 	hasTurn bool
@@ -36,12 +38,12 @@ func NewEvaluator(s *schema.Schema) *Evaluator {
 
 // Select evaluates a client's expression from the root of a tree, exactly as the
 // tree is: wrap it in WithDefaults for the expression to see those. It fails if
-// the result is not a node-set, or takes more than MaxWork.
-func Select(s *schema.Schema, x *Expr, root *data.Node) ([]*Cursor, error) {
+// the result is not a node-set, or takes more than that many steps.
+func Select(s *schema.Schema, x *Expr, root *data.Node, steps int) ([]*Cursor, error) {
 	if !x.SelectsNodes() {
 		return nil, data.Errorf(data.InvalidValue, "the XPath expression must select nodes")
 	}
-	v, err := evalForClient(s, x, root)
+	v, err := evalForClient(s, x, root, steps)
 	for i, c := range v.nodes {
 		if c.text {
 			v.nodes[i] = c.Parent
@@ -51,8 +53,8 @@ func Select(s *schema.Schema, x *Expr, root *data.Node) ([]*Cursor, error) {
 }
 
 // Test is Select for an expression of any type, converted to a boolean.
-func Test(s *schema.Schema, x *Expr, root *data.Node) (bool, error) {
-	v, err := evalForClient(s, x, root)
+func Test(s *schema.Schema, x *Expr, root *data.Node, steps int) (bool, error) {
+	v, err := evalForClient(s, x, root, steps)
 	return v.bool(), err
 }
 

@@ -166,12 +166,15 @@ func round(n float64) float64 { return math.Copysign(math.Floor(n+0.5), n) }
 
 func reMatch(e *Evaluator, _ focus, args []value) value {
 	// A client's pattern may be large, and its matcher keeps states.
-	const maxPatterns, maxLength, maxSize = 16, 1024, 5000
+	const maxPatterns = 16
 	subject, text := e.string(args[0]), e.string(args[1])
 	pattern := e.patterns[text]
 	if pattern == nil {
+		if e.forClient() && len(text) > maxPatternLength {
+			return e.refusePattern()
+		}
 		// An escape such as \w stands for hundreds of ranges.
-		if !e.spend(2000*(1+strings.Count(text, `\`))+100*len(text)) || e.forClient() && len(text) > maxLength && !e.spend(MaxWork) {
+		if !e.spend(2000*(1+strings.Count(text, `\`)) + 100*len(text)) {
 			return ofBool(false)
 		}
 		if len(e.patterns) == maxPatterns {
@@ -179,8 +182,8 @@ func reMatch(e *Evaluator, _ focus, args []value) value {
 		}
 		pattern = &schema.Pattern{Text: text}
 		remember(&e.patterns, text, pattern)
-		if e.forClient() && pattern.Size() > maxSize {
-			e.spend(MaxWork)
+		if e.forClient() && pattern.Size() > maxPatternSize {
+			return e.refusePattern()
 		}
 	}
 	// At worst, each character makes a new state, of all the instructions.

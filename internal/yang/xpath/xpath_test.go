@@ -45,7 +45,7 @@ func holds(t *testing.T, s *schema.Schema, root *data.Node, text string) bool {
 	if err != nil {
 		t.Fatalf("%s: %v", text, err)
 	}
-	truth, err := xpath.Test(s, x, root)
+	truth, err := xpath.Test(s, x, root, xpath.DefaultSteps)
 	if err != nil {
 		t.Fatalf("%s: %v", text, err)
 	}
@@ -174,7 +174,7 @@ func TestLimitsAndFaults(t *testing.T) {
 		}
 	}
 	endless, _ := xpath.Compile("//*"+strings.Repeat("[ancestor::*//*", 12)+strings.Repeat("]", 12), nil, nil)
-	if _, err := xpath.Select(s, endless, root); err == nil || data.AsErrors(err)[0].Tag != data.ResourceDenied {
+	if _, err := xpath.Select(s, endless, root, xpath.DefaultSteps); err == nil || data.AsErrors(err)[0].Tag != data.ResourceDenied {
 		t.Errorf("got %v", err)
 	}
 }
@@ -190,8 +190,8 @@ func FuzzXPath(f *testing.F) {
 			return
 		}
 		x.Reach(s.Root.MustFind("top/best"))
-		truth, testErr := xpath.Test(s, x, root)
-		if nodes, err := xpath.Select(s, x, root); err == nil && testErr == nil && truth != (len(nodes) > 0) {
+		truth, testErr := xpath.Test(s, x, root, xpath.DefaultSteps)
+		if nodes, err := xpath.Select(s, x, root, xpath.DefaultSteps); err == nil && testErr == nil && truth != (len(nodes) > 0) {
 			t.Errorf("%d nodes, but the truth is %v", len(nodes), truth)
 		}
 	})
