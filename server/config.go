@@ -46,7 +46,7 @@ type Config struct {
 // Limits bound what clients can take from a server. Zero stands for the default.
 type Limits struct {
 	// MessageSize is the largest request in bytes: 128 MiB. The large requests of
-	// all clients together may take four times that.
+	// all clients together may take four times that, and take turns to be decoded.
 	MessageSize int
 	// Connections is how many clients may be logged in, for each protocol: 1024.
 	Connections int

@@ -250,6 +250,7 @@ func TestRESTCONFBadRequestsChangeNothing(t *testing.T) {
 		{"PUT", atAda, `<ship xmlns="urn:example:fleet"/><ship/>`, 400, "malformed-message"},
 		{"PUT", atAda, `<!DOCTYPE a><ship xmlns="urn:example:fleet"/>`, 400, "entity"},
 		{"PUT", atData, `<!-- nothing -->`, 400, "&lt;data"},
+		{"PUT", atFleet + "/ship=%FF", `{"example-fleet:ship": [{}]}`, 400, "not valid UTF-8"},
 		{"PUT", atFleet + "/ship=%00", `{"example-fleet:ship": [{}]}`, 400, "character"},
 		{"PUT", atFleet + "/port=Oslo", `{"example-fleet:port": ["Kiel"]}`, 400, "in the URL"},
 		{"PUT", atFleet + "/ship=Cy/crew", crew, 404, "ship Cy does not exist"},

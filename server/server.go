@@ -30,6 +30,7 @@ type Server struct {
 	credentials *credentials
 	recorder    *metrics.Recorder
 	memory      *budget.Budget
+	workspace   *budget.Workspace
 
 	netconf, restconf, metrics net.Listener
 
@@ -42,7 +43,8 @@ func Listen(st *datastore.Store, config Config) (*Server, error) {
 	if err := config.complete(); err != nil {
 		return nil, err
 	}
-	s := &Server{config: config, store: (*store.Store)(st), memory: budget.New(4 * int64(config.Limits.MessageSize))}
+	s := &Server{config: config, store: (*store.Store)(st)}
+	s.memory, s.workspace = budget.New(4*int64(config.Limits.MessageSize)), budget.NewWorkspace(config.Limits.MessageSize)
 	if err := s.prepare(); err != nil {
 		for _, listener := range []net.Listener{s.netconf, s.restconf, s.metrics} {
 			if listener != nil {
@@ -109,7 +111,7 @@ func (s *Server) serveNETCONF(ctx context.Context) {
 	limits := s.config.Limits
 	sessions := &netconf.Server{
 		Store: s.store, Logger: s.config.Logger, Metrics: s.recorder,
-		MessageSize: limits.MessageSize, Memory: s.memory,
+		MessageSize: limits.MessageSize, Memory: s.memory, Workspace: s.workspace,
 		HelloTimeout: limits.LoginTimeout, StallTimeout: limits.StallTimeout, IdleTimeout: limits.IdleTimeout,
 	}
 	sshd.Serve(ctx, s.netconf, sshd.Config{
@@ -140,7 +142,7 @@ func (s *Server) serveRESTCONF(ctx context.Context) {
 	config.OnRefusal = func(reason string) { s.recorder.Refuse(metrics.RESTCONF, reason) }
 	config.Handler = &restconf.Handler{
 		Store: s.store, Logger: s.config.Logger, Metrics: s.recorder, Authenticate: s.credentials.identify,
-		MessageSize: s.config.Limits.MessageSize, Memory: s.memory,
+		MessageSize: s.config.Limits.MessageSize, Memory: s.memory, Workspace: s.workspace,
 	}
 	httpd.Serve(ctx, s.restconf, config)
 }

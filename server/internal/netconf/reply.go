@@ -17,8 +17,13 @@ import (
 // answer performs one request and sends its reply. An error means that the
 // session cannot go on.
 func (s *session) answer(ctx context.Context, text string) (err error) {
+	// The lock comes first, since a notification may hold it for as long as the client likes.
 	s.sending.Lock()
 	defer s.sending.Unlock()
+	if s.turn, err = s.Workspace.Await(ctx, len(text)); err != nil {
+		return err
+	}
+	defer s.turn.End()
 	var r request
 	var failure error
 	defer func(began time.Time) {
@@ -74,6 +79,8 @@ func (s *session) perform(ctx context.Context, r *request) (result operation.Res
 
 // reply sends an <rpc-reply> that holds text, then the result.
 func (s *session) reply(r *request, text string, result operation.Result) error {
+	r.input = nil // a client that does not read must not keep its tree
+	s.turn.End()
 	opening := `<rpc-reply xmlns="` + codec.NetconfNamespace + `"` + r.attributes + ">" + text
 	result.Style.Inside = s.Store.Schema().ModuleByNamespace(codec.NetconfNamespace)
 	if err := message.Enclose(s.out, opening, result.Output, result.Style, "</rpc-reply>"); err != nil {

@@ -161,6 +161,10 @@ func (r *request) decodeInput(s *schema.Schema, in *xmltext.Scanner, operation *
 	})
 	for _, fault := range faults {
 		fault.Type = cmp.Or(fault.Type, "protocol")
+		// The module leaves these two out of the choice, so the decoder can only call them unknown.
+		if r.name == "delete-config" && (fault.BadElement == "running" || fault.BadElement == "candidate") {
+			fault.Message = fault.BadElement + " cannot be deleted, only startup (RFC 6241 7.4); to empty it, use copy-config from an empty <config/>"
+		}
 	}
 	return faults.Err()
 }

@@ -28,6 +28,7 @@ type Server struct {
 	// MessageSize bounds one request, and Memory the large requests of all clients.
 	MessageSize int
 	Memory      *budget.Budget
+	Workspace   *budget.Workspace
 	// How long a client may be silent: before its hello, in the middle of a
 	// large request, and otherwise. A subscriber is never idle.
 	HelloTimeout, StallTimeout, IdleTimeout time.Duration
@@ -48,6 +49,8 @@ type session struct {
 
 	received budget.Buffer
 	in       *framing.Reader
+	// turn lasts from the decoding of a request to the start of its reply.
+	turn budget.Turn
 	// sending is held from a request's start to its reply's end, so that no
 	// notification overtakes the reply that announces it.
 	sending sync.Mutex

@@ -54,6 +54,9 @@ func (x *exchange) readBody() (*document, error) {
 		return nil, refusal(http.StatusUnsupportedMediaType, data.InvalidValue, "Content-Type is %s, and must be %s or %s, in UTF-8",
 			data.Quote(x.r.Header.Get("Content-Type")), mediaTypes[codec.JSON], mediaTypes[codec.XML])
 	}
+	if x.turn, err = x.Workspace.Await(x.r.Context(), len(x.body.String())); err != nil {
+		return nil, err
+	}
 	return newDocument(x.schema, format, x.body.String()), nil
 }
 

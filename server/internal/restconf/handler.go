@@ -36,6 +36,7 @@ type Handler struct {
 	// MessageSize bounds one body, and Memory the large requests of all clients.
 	MessageSize int
 	Memory      *budget.Budget
+	Workspace   *budget.Workspace
 }
 
 // exchange is one request and its response.
@@ -47,6 +48,8 @@ type exchange struct {
 	session *store.Session
 	query   map[string]string
 	body    budget.Buffer
+	// turn lasts from the decoding of the body to the start of the response.
+	turn budget.Turn
 
 	// format is that of the response, if acceptable is set, and that of errors in any case.
 	format     codec.Format
@@ -60,6 +63,7 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	x := &exchange{Handler: h, w: w, r: r, schema: h.Store.Schema(), name: "unknown"}
 	x.body.Limit, x.body.Shared = h.MessageSize, h.Memory
 	defer x.body.Release()
+	defer x.turn.End()
 	x.format, x.acceptable = negotiate(r.Header)
 	w.Header().Set("Cache-Control", "no-cache")
 	w.Header().Set("X-Content-Type-Options", "nosniff")
@@ -177,6 +181,7 @@ func (x *exchange) respond(status int, contentType string) {
 	if contentType != "" {
 		x.w.Header().Set("Content-Type", contentType)
 	}
+	x.turn.End()
 	x.responded = true
 	x.w.WriteHeader(status)
 }

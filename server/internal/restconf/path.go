@@ -7,7 +7,6 @@ import (
 
 	"github.com/yospf/yospf/internal/yang/data"
 	"github.com/yospf/yospf/internal/yang/schema"
-	"github.com/yospf/yospf/internal/yang/xmltext"
 )
 
 // parsePath reads a resource identifier (RFC 8040 3.5.3), still percent-encoded
@@ -121,9 +120,6 @@ func parseKeys(s *schema.Node, text string) (string, error) {
 		if err != nil {
 			return "", err
 		}
-		if !isText(plain) {
-			return "", badRequest("the key %s has a character that YANG's strings cannot hold", data.Quote(plain))
-		}
 		n, fault := data.ParseLeaf(leaf, plain)
 		if fault != nil {
 			if strings.HasSuffix(leaf.Name, "prefix") && !strings.Contains(plain, "/") {
@@ -134,10 +130,4 @@ func parseKeys(s *schema.Node, text string) (string, error) {
 		values[i] = n.Value()
 	}
 	return data.JoinKey(values...), nil
-}
-
-// isText applies the rule that a decoder applies to values in a body: only the
-// characters of XML (RFC 7950 9.4).
-func isText(text string) bool {
-	return strings.Count(xmltext.Escape(text), "&#65533;") == strings.Count(text, "\uFFFD")
 }
