@@ -4,18 +4,17 @@ package stress
 
 import (
 	"fmt"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
+	"github.com/yospf/yospf/internal/lab/labfile"
 	"github.com/yospf/yospf/internal/nctest"
 )
 
 // These inputs pass the limits on size, and a careless server would take time or
 // memory far out of proportion to them. The caps of the process are the check.
-
-func inGroup(content string) string {
-	return nctest.EditConfig(in("netconf-acm", "nacm/groups/group", "<name>g</name>"+content))
-}
 
 func inRules(name, content string) string {
 	return nctest.EditConfig(in("netconf-acm", "nacm/rule-list", "<name>"+name+"</name>"+content))
@@ -136,16 +135,69 @@ func TestGrowthOfPolicies(t *testing.T) {
 		<export-policy xmlns="urn:yospf:yang:yospf-ospf"><policy>12</policy><policy>13</policy></export-policy></area></areas>`)), "10000 statements")
 }
 
-// Together, the replies that nobody reads are twice as large as the cap.
+// Over each protocol, the replies that nobody reads are twice as large as the cap.
 func TestGrowthOfUnreadReplies(t *testing.T) {
 	t.Parallel()
-	p := startLab(t)
-	p.ask(nctest.EditConfig(in("netconf-acm", "nacm", numbered(32, "<rule-list><name>%d</name><rule><name>r</name><action>deny</action><comment>"+
-		strings.Repeat("x", 1<<20)+"</comment></rule></rule-list>"))), ok)
+	p := startWebLab(t)
+	p.ask(manyComments(32), ok)
 	for range 2 * memoryCapMiB / 32 {
 		c := p.dial()
 		c.Send(getConfig(""))
 		c.AwaitMessage()
+		p.connect().send(head("GET", atNACM)).begin() //nolint:bodyclose // It is left unread.
+	}
+	p.askWeb(head("GET", "/restconf"), "200 OK")
+}
+
+// Decoded all at once, the requests that the budget admits would not fit under the cap.
+func TestGrowthOfTinyValuesWithClients(t *testing.T) {
+	t.Parallel()
+	p := startWebLab(t, "--max-message-size", "16")
+	// Both are decoded whole, and nothing of them is kept.
+	inJSON := patch(atNACM, `{"ietf-netconf-acm:nacm": {"groups": {"group": [`+numbered(950_000, `{"name":"%x"},`)+`{}]}}}`)
+	inXML := nctest.EditConfig(strings.Repeat("<nacm/><system/>", 1_000_000))
+	first, second, third, fourth := p.connect().send(inJSON), p.connect().send(inJSON), p.dial(), p.dial()
+	third.Send(inXML)
+	fourth.Send(inXML)
+	p.servesOthers()
+	expect(t, first.receive(), "missing-element")
+	expect(t, second.receive(), "missing-element")
+	expect(t, third.Receive(), ok)
+	expect(t, fourth.Receive(), ok)
+}
+
+func TestGrowthOfTheDatabase(t *testing.T) {
+	t.Parallel()
+	const limit, offered = 1000, 20_000
+	p := startLab(t)
+	p.ask(nctest.EditConfig(nctest.InOSPF(2, fmt.Sprint("<database-control><max-lsa>", limit, "</max-lsa></database-control>"))), ok)
+	c := p.dial()
+	c.Do(createSubscription)
+	var routes strings.Builder
+	for i := range offered {
+		fmt.Fprintf(&routes, "<route><destination-prefix>172.16.%d.%d/32</destination-prefix><next-hop><special-next-hop>blackhole</special-next-hop></next-hop></route>", i/256, i%256)
+	}
+	neighbor := p.at("r1").dial()
+	neighbor.Edit(in("routing", "routing/control-plane-protocols/control-plane-protocol",
+		"<type>static</type><name>many</name><static-routes>"+in("ipv4-unicast-routing", "ipv4", routes.String())+"</static-routes>"))
+	neighbor.Edit(nctest.InOSPF(2, `<redistribution xmlns="urn:yospf:yang:yospf-ospf"><source><protocol>static</protocol></source></redistribution>`))
+	for !strings.Contains(c.Receive(), "<lsdb-overflow") {
 	}
 	p.servesOthers()
+	if held := strings.Count(p.dial().State(nctest.OSPF+"/database"), "<as-scope-lsa>"); held < limit/2 || held > limit {
+		t.Errorf("%d external LSAs are held under a limit of %d", held, limit)
+	}
+}
+
+func TestGrowthOfALab(t *testing.T) {
+	t.Parallel()
+	const routers = labfile.DefaultMaxRouters + 1
+	path := filepath.Join(t.TempDir(), "lab.yaml")
+	if err := os.WriteFile(path, []byte("name: big\ntopology:\n  nodes:\n"+numbered(routers, "    r%d:\n")), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	last := startAt(t, fmt.Sprint("r", routers-1), path, "--max-routers", fmt.Sprint(routers))
+	for _, p := range []*process{last, last.at("r0")} {
+		p.dial().Do(inGroup("<user-name>u</user-name>"))
+	}
 }

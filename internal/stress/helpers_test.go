@@ -5,6 +5,8 @@ import (
 	"os"
 	"strings"
 	"testing"
+
+	"github.com/yospf/yospf/internal/nctest"
 )
 
 // scratch is a folder that lasts as long as the tests.
@@ -78,4 +80,8 @@ func selecting(xpath string) string {
 
 func inPolicy(path, content string) string {
 	return in("routing-policy", "routing-policy/"+path, content)
+}
+
+func inGroup(content string) string {
+	return nctest.EditConfig(in("netconf-acm", "nacm/groups/group", "<name>g</name>"+content))
 }

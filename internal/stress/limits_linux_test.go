@@ -2,6 +2,7 @@ package stress
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"io"
 	"net"
@@ -76,6 +77,72 @@ func TestLimitsOfARequest(t *testing.T) {
 	p.ask(selecting("/a"+strings.Repeat("/a", 8<<10)), "XPath", "16384")
 	p.ask(selecting(strings.Repeat("(", 5000)+"/a"+strings.Repeat(")", 5000)), "XPath", "64")
 	p.ask(selecting("//*"+strings.Repeat("[ancestor::*//*", 6)+strings.Repeat("]", 6)), tag("resource-denied"), "20000000 steps")
+	p.ask(selecting("//name[re-match(., '"+strings.Repeat("a", 1025)+"')]"), tag("resource-denied"), "1024 bytes")
+	p.ask(selecting("//name[re-match(., '"+strings.Repeat(".{0,999}", 6)+"')]"), tag("resource-denied"), "5000 instructions")
+
+	user := func(password string) string {
+		return nctest.EditConfig(in("system", "system/authentication/user", "<name>u</name><password>"+password+"</password>"))
+	}
+	p.ask(user("$0$"+strings.Repeat("x", 257)), tag("invalid-value"), "256")
+	p.ask(user("$6$rounds=999999999$salt$"+strings.Repeat("x", 86)), tag("invalid-value"), "rounds")
+	p.ask(nctest.EditConfig(nctest.InOSPF(2, `<areas><area><area-id>0.0.0.1</area-id><ranges><range><prefix>10.9.0.0/16</prefix><advertise>true</advertise>`+
+		in("ospf-admin-tags", "admin-tags", numbered(65, "<admin-tag>%d</admin-tag>"))+"</range></ranges></area></areas>")), "<rpc-error>", "64")
+}
+
+func TestLimitOfXPathStepsFollowsItsFlag(t *testing.T) {
+	t.Parallel()
+	// Patterns count as many steps, and take little time.
+	costly := selecting("/nacm/groups/group/user-name[re-match('7', concat(., '|" + strings.Repeat("a", 900) + "'))]")
+	for flag, want := range map[string]string{"1000": "more than 1000 steps", "0": "more than 20000000 steps", "100000000": ">7<"} {
+		p := startLab(t, "--max-xpath-steps", flag)
+		p.ask(inGroup(numbered(300, "<user-name>%d</user-name>")), ok)
+		p.ask(costly, want)
+	}
+}
+
+func TestLimitsOfSubscriptions(t *testing.T) {
+	t.Parallel()
+	p := startLab(t)
+	p.ask(push("running", "/ietf-netconf-acm:nacm", in("yang-push", "periodic", "<period>9</period>")), "period-unsupported")
+	quiet := establish("<stream>NETCONF</stream><stream-xpath-filter>/nothing</stream-xpath-filter>")
+	for range 1024 / 64 {
+		c := p.dial()
+		for range 64 {
+			c.Do(quiet)
+		}
+		expect(t, c.Try(quiet), tag("resource-denied"), "64 subscriptions")
+	}
+	p.ask(quiet, tag("resource-denied"), "1024 subscriptions")
+}
+
+func TestLimitsOfALogin(t *testing.T) {
+	t.Parallel()
+	p := startLab(t)
+	channel, err := p.login().NewSession()
+	if err != nil {
+		t.Fatal(err)
+	}
+	input, _ := channel.StdinPipe()
+	complaints, _ := channel.StderrPipe()
+	_ = channel.RequestSubsystem("netconf")
+	_, _ = io.WriteString(input, "<hello>"+strings.Repeat(" ", 300<<10))
+	complaint, _ := io.ReadAll(complaints)
+	expect(t, string(complaint), "larger than the limit")
+
+	p.ask(nctest.EditConfig(in("system", "system/authentication/user", "<name>u</name><password>$0$right</password>")), ok)
+	attempts := 0
+	guess := func() (string, error) {
+		if attempts++; attempts == 10 {
+			p.servesOthers()
+		}
+		return "wrong", nil
+	}
+	_, err = ssh.Dial("tcp", p.address, &ssh.ClientConfig{
+		User: "u", Auth: []ssh.AuthMethod{ssh.RetryableAuthMethod(ssh.PasswordCallback(guess), 1000)}, HostKeyCallback: ssh.InsecureIgnoreHostKey(),
+	})
+	if err == nil || attempts < 10 || attempts > 21 {
+		t.Errorf("%d attempts ended with %v", attempts, err)
+	}
 }
 
 func TestLimitOfConnections(t *testing.T) {
@@ -108,13 +175,13 @@ func awaitClose(t *testing.T, socket net.Conn) {
 	}
 }
 
-const lockRunning = "<lock><target><running/></target></lock>"
+func lock(datastore string) string { return "<lock><target><" + datastore + "/></target></lock>" }
 
 // awaitLock asks until the lock is free, which shows that its holder was dropped.
-func awaitLock(t *testing.T, c *nctest.Client) {
+func awaitLock(t *testing.T, c *nctest.Client, datastore string) {
 	t.Helper()
 	nctest.Eventually(t, func() error {
-		if reply := c.Try(lockRunning); !strings.Contains(reply, ok) {
+		if reply := c.Try(lock(datastore)); !strings.Contains(reply, ok) {
 			return fmt.Errorf("still locked: %s", reply)
 		}
 		return nil
@@ -129,9 +196,9 @@ func TestLimitsOfTime(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer silent.Close()
-	p.dial().Do(lockRunning)
+	p.dial().Do(lock("running"))
 	other := p.dial()
-	awaitLock(t, other)
+	awaitLock(t, other, "running")
 	commitAndReadBack(t, other)
 	awaitClose(t, silent)
 }
@@ -174,6 +241,7 @@ func TestLimitsOfALabFile(t *testing.T) {
 	const router = start + "    r:\n"
 	for name, c := range map[string]struct{ text, want string }{
 		"routers":                   {start + numbered(1001, "    r%d:\n"), "at most 1000 routers"},
+		"routers, by the flag":      {start + numbered(4, "    r%d:\n"), "at most 3 routers"},
 		"bytes":                     {router + strings.Repeat("#\n", 2<<20), "at most 4 MiB"},
 		"an endless configuration":  {router + "      startup-config: /dev/zero\n", "not a regular file"},
 		"aliases of a long mapping": {router + "  links:\n  - &a {" + numbered(10_000, "k%d: 0, ") + "}\n" + strings.Repeat("  - *a\n", 50_000), "more than 1000 faults"},
@@ -186,12 +254,30 @@ func TestLimitsOfALabFile(t *testing.T) {
 				t.Fatal(err)
 			}
 			command := capped(t, "lab", path, "--base-port", "0", "--state-dir", t.TempDir())
+			if strings.HasSuffix(name, "flag") {
+				command.Args = append(command.Args, "--max-routers", "3")
+			}
 			output, err := command.CombinedOutput()
 			if command.ProcessState.ExitCode() != 1 || len(output) > 1<<20 {
 				t.Errorf("ended with %v after %d bytes", err, len(output))
 			}
 			expect(t, string(output), c.want)
 		})
+	}
+}
+
+func TestLimitOfAConfigurationFile(t *testing.T) {
+	t.Parallel()
+	path := filepath.Join(t.TempDir(), "sparse.xml")
+	if err := errors.Join(os.WriteFile(path, []byte("<config>"), 0o600), os.Truncate(path, 8<<30)); err != nil {
+		t.Fatal(err)
+	}
+	for _, args := range [][]string{{"validate", path}, {"serve", "--config", path, "--listen", "127.0.0.1:0", "--state-dir", t.TempDir()}} {
+		output, err := capped(t, args...).CombinedOutput()
+		if err == nil {
+			t.Errorf("%s accepted it", args[0])
+		}
+		expect(t, string(output), "512 MiB")
 	}
 }
 

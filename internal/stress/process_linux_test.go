@@ -43,19 +43,32 @@ func capped(t *testing.T, args ...string) *exec.Cmd {
 	return command
 }
 
-// process is `yospf lab` with the demo, as seen through its border router.
+// process is `yospf lab` with the demo, as seen through one router.
 type process struct {
 	t            *testing.T
 	address, key string
+	// dir is the state directory, and has the standard output as the file "output".
+	dir string
 }
 
-// startLab also checks, when the test ends, that the lab stayed under its caps and stops in good order.
+// startLab is startAt for the border router.
 func startLab(t *testing.T, flags ...string) *process {
+	t.Helper()
+	return startAt(t, "abr", flags...)
+}
+
+// startAt also checks, when the test ends, that the lab stayed under its caps and stops in good order.
+func startAt(t *testing.T, name string, flags ...string) *process {
 	t.Helper()
 	dir := t.TempDir()
 	command := capped(t, append([]string{"lab", "--base-port", "0", "--state-dir", dir}, flags...)...)
 	var log bytes.Buffer
-	command.Stderr = &log
+	output, err := os.Create(filepath.Join(dir, "output"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer output.Close()
+	command.Stdout, command.Stderr = output, &log
 	if err := command.Start(); err != nil {
 		t.Fatal(err)
 	}
@@ -71,13 +84,18 @@ func startLab(t *testing.T, flags ...string) *process {
 			t.Errorf("the lab ended with %v after taking %d MiB:\n%.1000s", err, peak, log.String())
 		}
 	})
-	p := &process{t: t}
-	nctest.Eventually(t, func() error {
-		lab, router, err := running.Find(dir, "abr")
+	return (&process{t: t, dir: dir}).at(name)
+}
+
+// at returns the same lab as seen through another router.
+func (p process) at(name string) *process {
+	p.t.Helper()
+	nctest.Eventually(p.t, func() error {
+		lab, router, err := running.Find(p.dir, name)
 		p.address, p.key = router.Address, lab.ClientKey
 		return err
 	})
-	return p
+	return &p
 }
 
 // peakMiB backs up the cap, which Linux does not apply to addresses that Go has reserved before.

@@ -70,7 +70,7 @@ func TestEveryFaultIsReportedWithItsPlace(t *testing.T) {
 		"{\n\"base:port\": [],\n}":                {`f:3:1: malformed JSON: remove the comma`},
 		"// note\n{}":                             {`f:1:1: malformed JSON: JSON has no comments`},
 		`{"base:settings": {"mode": "\ud800"}}`:   {`f:1:28: malformed JSON: a string has half of a surrogate pair`},
-		strings.Repeat(`{"x":`, 1000):             {`f:1:2561: malformed JSON: too deeply nested`},
+		strings.Repeat(`{"x":`, 1000):             {`f:1:2561: malformed JSON: values are nested more than 512 levels deep`},
 		" \n":                                     {`f:1:1: the file is empty`},
 		"<!-- nothing -->":                        {`f:1:1: the file is empty`},
 		"<config/>":                               {`f:1:1: warning: the file holds no data`},

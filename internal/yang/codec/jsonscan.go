@@ -2,6 +2,7 @@ package codec
 
 import (
 	"encoding/json"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -60,7 +61,7 @@ func (s *jsonScanner) unexpected(want string) {
 func (s *jsonScanner) more(first bool, closing byte) bool {
 	if first {
 		if s.depth++; s.depth > maxJSONDepth {
-			s.fail("too deeply nested")
+			s.fail("values are nested more than " + strconv.Itoa(maxJSONDepth) + " levels deep")
 			s.err.Tag = data.TooBig
 			return false
 		}
