@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/yospf/yospf/examples"
+	"github.com/yospf/yospf/internal/heap"
 	"github.com/yospf/yospf/internal/lab"
 	"github.com/yospf/yospf/internal/lab/labfile"
 	"github.com/yospf/yospf/internal/statedir"
@@ -41,6 +42,7 @@ from --base-port in the order of the file.`,
 				return err
 			}
 			options.Logger = level.logger(command)
+			heap.ForLab(len(file.Routers))
 			return runLab(command, file, options)
 		},
 	}

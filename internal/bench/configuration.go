@@ -5,21 +5,51 @@ package main
 import (
 	"errors"
 	"fmt"
+	"time"
 )
 
-// measureYospf gives the workload a new process and a new store.
-func (b *bench) measureYospf(user string, w workload) (costs, error) {
+// withYospf gives a job a new process and a new store.
+func (b *bench) withYospf(user string, job func(endpoint) error) error {
 	h, err := b.newHost()
 	if err != nil {
-		return costs{}, err
+		return err
 	}
 	defer h.close()
 	server, err := b.serve(h, "")
 	if err != nil {
-		return costs{}, err
+		return err
 	}
 	server.user = user
-	return b.measure(server, w, true)
+	return job(server)
+}
+
+func (b *bench) measureYospf(user string, w workload) (c costs, err error) {
+	err = b.withYospf(user, func(server endpoint) (err error) {
+		c, err = b.measure(server, w, true)
+		return err
+	})
+	return c, err
+}
+
+// firstLoad is the time of a load into a server that has just started, as yanglint has.
+func (b *bench) firstLoad(user string, w workload) (figure, error) {
+	config := w.config()
+	took, err := b.median(b.slowSamples, func() (took time.Duration, err error) {
+		err = b.withYospf(user, func(server endpoint) error {
+			s, err := server.dial(b.ctx)
+			if err != nil {
+				return err
+			}
+			defer s.close()
+			e := &exercise{session: s, workload: w}
+			if took, err = e.edit("running", config); err == nil {
+				_, err = e.get(w.middle(""), entryMarker, markersPerEntry)
+			}
+			return err
+		})
+		return took, err
+	})
+	return elapsed(took), err
 }
 
 func (b *bench) configuration() error {
@@ -51,12 +81,16 @@ func (b *bench) configurationAs(user string, generate func(int) workload, size i
 	if err != nil {
 		return err
 	}
-	yanglint, err := b.yanglint(w, "XML")
+	yanglint, err := b.yanglint(w)
+	if err != nil {
+		return err
+	}
+	usualLoad, err := b.firstLoad(user, w)
 	if err != nil {
 		return err
 	}
 	compareSmallRequests(usual)
-	b.compare(named("load"), elapsed(usual.load), "yanglint", yanglint, noMore)
+	b.compare(named("load"), usualLoad, "yanglint", yanglint, noMore)
 	b.limit(named("RSS"), memory(usual.used.rss), memory(200<<20))
 	b.report(named("peak RSS while loading"), memory(usual.used.peak))
 	if !b.tenfold {
@@ -67,8 +101,12 @@ func (b *bench) configurationAs(user string, generate func(int) workload, size i
 	if err != nil {
 		return err
 	}
+	largeLoad, err := b.firstLoad(user, w)
+	if err != nil {
+		return err
+	}
 	compareSmallRequests(large)
-	b.compare(named("load"), elapsed(large.load), "a tenth", elapsed(usual.load), tenfold)
+	b.compare(named("load"), largeLoad, "a tenth", usualLoad, tenfold)
 	b.compare(named("read all"), elapsed(large.getAll), "a tenth", elapsed(usual.getAll), tenfold)
 	b.compare(named("RSS"), memory(large.used.rss), "a tenth", memory(usual.used.rss), tenfold)
 	return nil

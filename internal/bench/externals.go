@@ -12,9 +12,9 @@ import (
 
 // lsdbCosts is what a receiver pays for a number of external LSAs.
 type lsdbCosts struct {
-	learning usage
-	reads    map[string]lsdbReads // by user
-	change   time.Duration
+	learning             usage
+	reads                map[string]lsdbReads // by user
+	addition, withdrawal time.Duration
 	// neighborEvents counts the changes of the adjacency's state after it first became full.
 	neighborEvents int
 }
@@ -28,12 +28,12 @@ func (b *bench) externals() error {
 	if os.Geteuid() != 0 {
 		return errNeedsRoot
 	}
-	small, err := b.yospfLearns(b.fewLSAs, shortDeadInterval)
+	small, err := b.yospfLearns(b.fewLSAs)
 	if err != nil {
 		return err
 	}
 	size := b.lsas
-	usual, err := b.yospfLearns(size, shortDeadInterval)
+	usual, err := b.yospfLearns(size)
 	if err != nil {
 		return err
 	}
@@ -52,7 +52,8 @@ func (b *bench) externals() error {
 			b.limit(named("read all, more RSS, "+user), memory(c.reads[user].extraMemory), memory(int64(size/b.lsas)*50<<20))
 			b.compare(named("read by key, "+user), elapsed(c.reads[user].one), few, elapsed(small.reads[user].one), constant)
 		}
-		b.compare(named("one new route, CPU"), elapsed(c.change), few, elapsed(small.change), constant)
+		b.compare(named("one route added, CPU"), elapsed(c.addition), few, elapsed(small.addition), constant)
+		b.compare(named("one route withdrawn, CPU"), elapsed(c.withdrawal), few, elapsed(small.withdrawal), constant)
 		b.limit(named("changes of the adjacency, once full"), figure{amount: float64(c.neighborEvents)}, figure{})
 	}
 	b.compare(named("learn, CPU"), elapsed(usual.learning.cpu), "FRR", elapsed(frr.cpu), noMore)
@@ -67,7 +68,7 @@ func (b *bench) externals() error {
 		return nil
 	}
 	size *= 10
-	large, err := b.yospfLearns(size, longDeadInterval)
+	large, err := b.yospfLearns(size)
 	if err != nil {
 		return err
 	}
@@ -80,11 +81,11 @@ func (b *bench) externals() error {
 	return nil
 }
 
-func (b *bench) yospfLearns(routes, dead int) (c lsdbCosts, err error) {
+func (b *bench) yospfLearns(routes int) (c lsdbCosts, err error) {
 	c.reads = map[string]lsdbReads{}
-	err = b.withPair(routes, dead, func(p pair) error {
+	err = b.withPair(routes, shortDeadInterval, func(p pair) error {
 		server, err := b.serve(p.receiver, `<interfaces xmlns="`+ietf+`ietf-interfaces">`+link("e1", "ethernetCsmacd", "10.0.1.2", 24)+"</interfaces>"+
-			inOSPF("<router-id>"+receiverID+"</router-id>", area("0.0.0.0", "<interfaces>"+pointToPoint("e1", dead, "")+"</interfaces>")))
+			inOSPF("<router-id>"+receiverID+"</router-id>", area("0.0.0.0", "<interfaces>"+pointToPoint("e1", p.dead, "")+"</interfaces>")))
 		if err != nil {
 			return err
 		}
@@ -96,17 +97,33 @@ func (b *bench) yospfLearns(routes, dead int) (c lsdbCosts, err error) {
 				return err
 			}
 		}
-		changes := make([]time.Duration, b.routeChanges)
-		for i := range changes {
-			if changes[i], err = p.change(i, server.pid); err != nil {
-				return err
-			}
+		if c.addition, c.withdrawal, err = b.changeRoutes(p, server); err != nil {
+			return err
 		}
-		c.change = middle(changes)
 		c.neighborEvents, err = neighborEvents(server)
 		return err
 	})
 	return c, err
+}
+
+// changeRoutes first shortens the SPF back-off, or the time would be that of five seconds of hellos.
+func (b *bench) changeRoutes(p pair, server endpoint) (addition, withdrawal time.Duration, err error) {
+	s, err := server.dial(b.ctx)
+	if err != nil {
+		return 0, 0, err
+	}
+	defer s.close()
+	_, err = (&exercise{session: s}).edit("running", inOSPF("", "<spf-control><ietf-spf-delay><long-delay>200</long-delay></ietf-spf-delay></spf-control>"))
+	medianChange := func(present bool) time.Duration {
+		taken := make([]time.Duration, b.routeChanges)
+		for i := 0; i < len(taken) && err == nil; i++ {
+			taken[i], err = p.change(i, present, server.pid)
+		}
+		return middle(taken)
+	}
+	addition = medianChange(true)
+	withdrawal = medianChange(false)
+	return addition, withdrawal, err
 }
 
 // neighborEvents reads the router's log.

@@ -50,8 +50,7 @@ type bench struct {
 	other    endpoint // a server that the user named
 	identity identity
 
-	yanglintTimes map[string]time.Duration // by file
-	missed        int
+	missed int
 }
 
 var parts = []struct {
@@ -110,7 +109,7 @@ func (b *bench) run(ctx context.Context, parent string, chosen []string) (err er
 			return fmt.Errorf("there is no part %q: choose from %s", name, strings.Join(names, ", "))
 		}
 	}
-	b.ctx, b.yanglintTimes = ctx, map[string]time.Duration{}
+	b.ctx = ctx
 	if b.dir, err = os.MkdirTemp(parent, "yospf-bench"); err != nil {
 		return err
 	}

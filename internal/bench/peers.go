@@ -12,8 +12,7 @@ import (
 
 const senderID, receiverID = "192.0.2.1", "192.0.2.2"
 
-// Dead intervals, in seconds. The long one is for routers that may miss hellos while
-// they are busy: the peers, and yospf as it calculates a million routes.
+// Dead intervals, in seconds. The long one is for the peers, which may miss hellos while they are busy.
 const shortDeadInterval, longDeadInterval = 4, 40
 
 // external is the address of the sender's route number i.
@@ -153,17 +152,25 @@ func (p pair) learn(pids ...int) (used usage, err error) {
 	return used, err
 }
 
-// change has the sender add a route, and returns the CPU time that the receiver
-// takes until its kernel has it. Protocol timers decide the wall time.
-func (p pair) change(number, pid int) (time.Duration, error) {
+// change has the sender add a route or withdraw it, and returns the CPU time that the
+// receiver takes until its kernel has followed. Protocol timers decide the wall time.
+func (p pair) change(number int, present bool, pid int) (time.Duration, error) {
 	before, err := usageOf(pid)
 	if err != nil {
 		return 0, err
 	}
-	if _, err := p.birdc(fmt.Sprint("enable spare", number)); err != nil {
+	if _, err := p.birdc(fmt.Sprint(map[bool]string{true: "enable", false: "disable"}[present], " spare", number)); err != nil {
 		return 0, err
 	}
-	err = p.receiver.await(50*time.Millisecond, func() error { _, err := p.receiver.ip("route get %s", external(p.routes+number)); return err })
+	err = p.receiver.await(50*time.Millisecond, func() error {
+		address := external(p.routes + number)
+		if _, err := p.receiver.ip("route get %s", address); present || err != nil && !strings.Contains(err.Error(), "unreachable") {
+			return err
+		} else if err == nil {
+			return fmt.Errorf("the kernel still has %s", address)
+		}
+		return nil
+	})
 	if err != nil {
 		return 0, err
 	}

@@ -13,5 +13,5 @@ func TestPartsWithPeers(t *testing.T) {
 	for _, peer := range []string{"netconfd", "sshd", "bird", "ospfd"} {
 		testenv.Tool(t, peer)
 	}
-	wantRows(t, tiny(t), "netconfd,lsdb", "3 ranges, operator: read all |", "5 LSAs: learn, CPU |", "50 LSAs: one new route, CPU |")
+	wantRows(t, tiny(t), "netconfd,lsdb", "3 ranges, operator: read all |", "5 LSAs: learn, CPU |", "50 LSAs: one route withdrawn, CPU |")
 }

@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -86,20 +87,29 @@ func (b *bench) row(work, ours, against, ratio, goal string, met bool) {
 	fmt.Fprintf(b.out, "| %s |\n", strings.Join([]string{work, ours, against, ratio, goal, verdict}, " | "))
 }
 
-// median samples until it has enough, or has used up the budget. It takes at least one sample.
+// fewestSamples are taken whatever the budget, so that one cold or disturbed sample never counts.
+const fewestSamples = 3
+
+// median samples until it has enough, or has used up the budget.
 func (b *bench) median(samples int, take func() (time.Duration, error)) (time.Duration, error) {
-	var taken []time.Duration
-	for began := time.Now(); len(taken) == 0 || len(taken) < samples && time.Since(began) < b.budget; {
-		if err := b.ctx.Err(); err != nil {
-			return 0, err
+	each, err := b.medians(samples, take)
+	return each[0], err
+}
+
+// medians samples several jobs in turn, so that the machine's moods affect them alike.
+func (b *bench) medians(samples int, takes ...func() (time.Duration, error)) ([]time.Duration, error) {
+	taken, each := make([][]time.Duration, len(takes)), make([]time.Duration, len(takes))
+	for n, began := 0, time.Now(); n < samples && (n < fewestSamples || time.Since(began) < b.budget); n++ {
+		for i, take := range takes {
+			d, err := take()
+			if err = cmp.Or(b.ctx.Err(), err); err != nil {
+				return each, err
+			}
+			taken[i] = append(taken[i], d)
+			each[i] = middle(taken[i])
 		}
-		d, err := take()
-		if err != nil {
-			return 0, err
-		}
-		taken = append(taken, d)
 	}
-	return middle(taken), nil
+	return each, nil
 }
 
 func middle(samples []time.Duration) time.Duration {

@@ -19,11 +19,7 @@ func (b *bench) validation() error {
 		taggedRanges(b.few), taggedRanges(b.someRanges), taggedRanges(b.ranges), srInterfaces(b.few), srInterfaces(b.interfaces),
 	} {
 		for _, format := range []string{"XML", "JSON"} {
-			ours, peak, err := b.validate(w, format)
-			if err != nil {
-				return err
-			}
-			theirs, err := b.yanglint(w, format)
+			ours, theirs, peak, err := b.validate(w, format, true)
 			if err != nil {
 				return err
 			}
@@ -36,7 +32,7 @@ func (b *bench) validation() error {
 	}
 	for _, w := range []workload{taggedRanges(10 * b.ranges), srInterfaces(10 * b.interfaces)} {
 		for _, format := range []string{"XML", "JSON"} {
-			ours, peak, err := b.validate(w, format)
+			ours, _, peak, err := b.validate(w, format, false)
 			if err != nil {
 				return err
 			}
@@ -68,17 +64,21 @@ func (b *bench) file(w workload, format string) (string, error) {
 }
 
 // validate includes the checks that a router makes beyond the schema, which yanglint does not make.
-func (b *bench) validate(w workload, format string) (took, peak figure, err error) {
+func (b *bench) validate(w workload, format string, withPeer bool) (ours, theirs, peak figure, err error) {
 	file, err := b.file(w, format)
 	if err != nil {
-		return took, peak, err
+		return ours, theirs, peak, err
 	}
-	d, err := b.timeCommand(b.yospf, "validate", file)
+	jobs := []func() (time.Duration, error){func() (time.Duration, error) { return b.timeCommand(b.yospf, "validate", file) }}
+	if withPeer {
+		jobs = append(jobs, func() (time.Duration, error) { return b.timeYanglint(file) })
+	}
+	took, err := b.medians(b.quickSamples, jobs...)
 	if err != nil {
-		return took, peak, err
+		return ours, theirs, peak, err
 	}
 	bytes, err := peakOf(exec.CommandContext(b.ctx, b.yospf, "validate", file))
-	return elapsed(d), memory(bytes), err
+	return elapsed(took[0]), elapsed(took[len(took)-1]), memory(bytes), err
 }
 
 // peakOf watches a command's RSS. Its rusage would count the memory that it shared with us before exec.
@@ -95,31 +95,30 @@ func peakOf(command *exec.Cmd) (peak int64, err error) {
 	}
 }
 
-func (b *bench) yanglint(w workload, format string) (figure, error) {
-	file, err := b.file(w, format)
-	if known, ok := b.yanglintTimes[file]; ok || err != nil {
-		return elapsed(known), err
+func (b *bench) yanglint(w workload) (figure, error) {
+	file, err := b.file(w, "XML")
+	if err != nil {
+		return figure{}, err
 	}
+	took, err := b.median(b.slowSamples, func() (time.Duration, error) { return b.timeYanglint(file) })
+	return elapsed(took), err
+}
+
+func (b *bench) timeYanglint(file string) (time.Duration, error) {
 	arguments := []string{"-t", "config", "-p", b.modules}
 	for _, module := range peerModules {
 		found, _ := filepath.Glob(filepath.Join(b.modules, module+"@*.yang"))
 		if len(found) == 0 {
-			return figure{}, fmt.Errorf("%s has no %s@REVISION.yang: give the published modules with -modules", b.modules, module)
+			return 0, fmt.Errorf("%s has no %s@REVISION.yang: give the published modules with -modules", b.modules, module)
 		}
 		arguments = append(arguments, found[0])
 	}
-	took, err := b.timeCommand("yanglint", append(arguments, file)...)
-	if err == nil {
-		b.yanglintTimes[file] = took
-	}
-	return elapsed(took), err
+	return b.timeCommand("yanglint", append(arguments, file)...)
 }
 
 // timeCommand is from the start of a process, which must succeed, to its end.
 func (b *bench) timeCommand(name string, arguments ...string) (time.Duration, error) {
-	return b.median(b.slowSamples, func() (time.Duration, error) {
-		began := time.Now()
-		_, err := output(exec.CommandContext(b.ctx, name, arguments...))
-		return time.Since(began), err
-	})
+	began := time.Now()
+	_, err := output(exec.CommandContext(b.ctx, name, arguments...))
+	return time.Since(began), err
 }

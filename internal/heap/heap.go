@@ -30,6 +30,14 @@ func ForRouter() {
 	}
 }
 
+// ForLab trades some processor time for memory in a large lab.
+func ForLab(routers int) {
+	const largeLab, growthPercent = 100, 35
+	if routers >= largeLab && !paceIsGiven() {
+		debug.SetGCPercent(growthPercent)
+	}
+}
+
 // followLiveHeap sets the pace, and does so again after every collection.
 func followLiveHeap(int) {
 	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}

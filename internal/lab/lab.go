@@ -8,10 +8,8 @@ import (
 	"fmt"
 	"log/slog"
 	"math"
-	"os"
 	"path/filepath"
 	"runtime"
-	"runtime/debug"
 	"sync"
 	"syscall"
 
@@ -64,7 +62,6 @@ func Start(file *labfile.Lab, o Options) (*Lab, error) {
 	if last := o.BasePort + len(file.Routers) - 1; o.BasePort < 0 || last > math.MaxUint16 {
 		return nil, fmt.Errorf("%d routers from port %d would need port %d: choose another --base-port", len(file.Routers), o.BasePort, last)
 	}
-	economise(len(file.Routers))
 	l := &Lab{Name: file.Name, simulation: backend.NewSimulation()}
 	options := make([]backend.Options, len(file.Routers))
 	for i, r := range file.Routers {
@@ -95,15 +92,6 @@ func Start(file *labfile.Lab, o Options) (*Lab, error) {
 		return nil, errors.Join(err, l.Close())
 	}
 	return l, nil
-}
-
-// economise trades some CPU for memory in a large lab, unless the user has
-// tuned the collector: by default the heap grows to twice what is in use.
-func economise(routers int) {
-	const largeLab, growthPercent = 100, 35
-	if routers >= largeLab && os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(growthPercent)
-	}
 }
 
 func (l *Lab) wire(segments []labfile.Segment) (err error) {

@@ -59,13 +59,13 @@ type RouterLink struct {
 	Type   LinkType
 	Metric uint16
 
-	ID, Data   uint32           // OSPFv2
-	Topologies []TopologyMetric // OSPFv2
+	ID, Data uint32 // OSPFv2
 
 	InterfaceID         uint32   // OSPFv3
 	NeighborInterfaceID uint32   // OSPFv3
 	NeighborRouterID    RouterID // OSPFv3
 
+	Topologies []TopologyMetric // OSPFv2
 	AdjSIDs        []AdjSID // E-Router-LSA
 	UnknownSubTLVs []TLV
 }

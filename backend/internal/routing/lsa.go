@@ -62,7 +62,6 @@ func (c *Calculator) read(areaID packet.AreaID, link string, lsa *packet.LSA, pr
 	}
 	switch body := body.(type) {
 	case *packet.RouterLSA:
-		keep(a.routerLSAs, lsa.Key, body, present)
 		a.stale, c.treesStale = true, true
 		for _, l := range body.Links {
 			if l.Type == packet.LinkStub && c.format == packet.V2 {
@@ -70,6 +69,11 @@ func (c *Calculator) read(areaID packet.AreaID, link string, lsa *packet.LSA, pr
 				file(maskedPrefix(l.ID, l.Data), base)
 			}
 		}
+		// Subnets are half of the links, and the tree has no use for them.
+		body.Links = slices.Clone(slices.DeleteFunc(body.Links, func(l packet.RouterLink) bool {
+			return l.Type == packet.LinkStub && l.Data != packet.Mask(32)
+		}))
+		keep(a.routerLSAs, lsa.Key, body, present)
 	case *packet.NetworkLSA:
 		keep(a.networkLSAs, lsa.Key, body, present)
 		a.stale, c.treesStale = true, true

@@ -35,8 +35,15 @@ func (s *jsonScanner) fail(message string) {
 
 // peek skips white space and returns the next byte, or 0 at the end.
 func (s *jsonScanner) peek() byte {
+	const indentation = "        " // half of a printed file
 	for i := s.pos; i < len(s.src); i++ {
-		if c := s.src[i]; c != ' ' && c != '\n' && c != '\t' && c != '\r' {
+		switch c := s.src[i]; c {
+		case '\n':
+			for strings.HasPrefix(s.src[i+1:], indentation) {
+				i += len(indentation)
+			}
+		case ' ', '\t', '\r':
+		default:
 			s.pos = i
 			return c
 		}
