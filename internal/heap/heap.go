@@ -3,6 +3,7 @@
 package heap
 
 import (
+	"math"
 	"os"
 	"runtime"
 	"runtime/debug"
@@ -11,14 +12,19 @@ import (
 
 // ForFiles suits a command that reads files of up to size bytes, and then ends.
 func ForFiles(size int64) {
-	// Nearly all that is allocated for a file stays live until its verdict.
-	if !paceIsGiven() {
-		debug.SetGCPercent(400)
-	}
+	const usualPace, minimumHeap, heapPerByte = 400, 4 << 20, 12
+	expected := heapPerByte * uint64(size)
 	// Page faults would take nearly half of the time.
-	const worthwhile, heapPerByte = 256 << 10, 12
-	if size >= worthwhile {
-		useHugePages(heapPerByte * uint64(size))
+	if worthwhile := int64(256 << 10); size >= worthwhile {
+		pace := debug.SetGCPercent(-1) // or reserving them would start a collection of its own
+		useHugePages(expected)
+		debug.SetGCPercent(pace)
+	}
+	// Nearly all that is allocated for a file stays live until its verdict, so the first
+	// collection waits for that much. Go starts it at the pace's share of 4 MiB.
+	if !paceIsGiven() {
+		debug.SetGCPercent(int(min(max(usualPace, 100*expected/minimumHeap), math.MaxInt32)))
+		runtime.AddCleanup(new(*byte), func(pace int) { debug.SetGCPercent(pace) }, usualPace)
 	}
 }
 

@@ -236,7 +236,12 @@ func (errs Errors) Locate(file, text string, root *Node) {
 	slices.SortStableFunc(errs, func(a, b *Error) int { return a.position - b.position })
 	line, column, done := 1, 1, 0
 	for _, e := range errs {
-		for end := min(e.Offset(), len(text)); done < end; done++ {
+		end := max(done, min(e.Offset(), len(text)))
+		// Whole lines are counted at once, unless they may end in a lone CR.
+		if lines := text[done : done+strings.LastIndexByte(text[done:end], '\n')+1]; lines != "" && !strings.Contains(lines, "\r") {
+			line, column, done = line+strings.Count(lines, "\n"), 1, done+len(lines)
+		}
+		for ; done < end; done++ {
 			if c := text[done]; c == '\n' || c == '\r' && !strings.HasPrefix(text[done+1:], "\n") {
 				line, column = line+1, 1
 			} else if c&0xC0 != 0x80 {
