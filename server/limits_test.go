@@ -143,6 +143,19 @@ func TestAClientThatStopsReading(t *testing.T) {
 			t.Errorf("%d entries were encoded for a client that took none", read)
 		}
 	})
+	t.Run("keeps no turn to decode", func(t *testing.T) {
+		d := start(t, limited(server.Limits{MessageSize: 1 << 20, StallTimeout: time.Hour}))
+		d.backend.logLength.Store(endless)
+		padding := strings.Repeat(" ", 900<<10)
+		d.admin().send(rpc(padding + getLog))
+		nctest.Eventually(t, func() error {
+			if d.backend.entriesRead.Load() == 0 {
+				return errors.New("the reply has not begun")
+			}
+			return nil
+		})
+		d.admin().do(padding+getRunning, "<data")
+	})
 	t.Run("is dropped", func(t *testing.T) {
 		t.Parallel()
 		d := start(t, withHTTP, limited(server.Limits{StallTimeout: 2 * time.Second}))

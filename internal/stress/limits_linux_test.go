@@ -148,23 +148,29 @@ func TestLimitsOfALogin(t *testing.T) {
 func TestLimitOfConnections(t *testing.T) {
 	t.Parallel()
 	p := startLab(t, "--max-connections", "2", "--max-pending-logins", "2")
-	var silent []net.Conn
-	for range 100 {
-		socket, err := net.Dial("tcp", p.address)
-		if err != nil {
-			t.Fatal(err)
-		}
-		defer socket.Close()
-		silent = append(silent, socket)
-	}
-	for _, socket := range silent[:98] {
-		awaitClose(t, socket)
-	}
+	crowdTheLobby(t, p.address)
 	first, _ := p.dial(), p.dial()
 	if _, err := p.login().NewSession(); err == nil || !strings.Contains(err.Error(), "limit of 2 connections") {
 		t.Errorf("the third client got %v", err)
 	}
 	commitAndReadBack(t, first)
+}
+
+// crowdTheLobby opens silent sockets, and waits until all but the last two are dropped.
+func crowdTheLobby(t *testing.T, address string) {
+	t.Helper()
+	var silent []net.Conn
+	for range 100 {
+		socket, err := net.Dial("tcp", address)
+		if err != nil {
+			t.Fatal(err)
+		}
+		t.Cleanup(func() { socket.Close() })
+		silent = append(silent, socket)
+	}
+	for _, socket := range silent[:98] {
+		awaitClose(t, socket)
+	}
 }
 
 func awaitClose(t *testing.T, socket net.Conn) {

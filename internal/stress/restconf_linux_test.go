@@ -6,7 +6,6 @@ import (
 	"crypto/x509"
 	"fmt"
 	"io"
-	"net"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -184,18 +183,7 @@ func TestLimitOfLargeRequestsTogether(t *testing.T) {
 func TestLimitOfRESTCONFConnections(t *testing.T) {
 	t.Parallel()
 	p := startWebLab(t, "--max-connections", "2", "--max-pending-logins", "2")
-	var silent []net.Conn
-	for range 100 {
-		socket, err := net.Dial("tcp", p.webAddress)
-		if err != nil {
-			t.Fatal(err)
-		}
-		defer socket.Close()
-		silent = append(silent, socket)
-	}
-	for _, socket := range silent[:98] {
-		awaitClose(t, socket)
-	}
+	crowdTheLobby(t, p.webAddress)
 	get := head("GET", "/restconf")
 	var admitted []*webClient
 	for range 2 {

@@ -33,3 +33,18 @@ func TestACalculationWaitsForAFreeSlot(t *testing.T) {
 		t.Errorf("with a slot: %+v, and %d still taken", s, len(slots))
 	}
 }
+
+func TestAPanicInACalculationFreesItsSlot(t *testing.T) {
+	now, slots := time.Unix(1e9, 0), make(chan struct{}, 1)
+	in := ospf.New(ospf.Options{Now: now, Calculations: slots, Stopwatch: func() time.Time { panic("stopped") }})
+	in.Configure(config.NewInstance(packet.V2, 1))
+	in.SetArea(config.NewArea(0))
+	defer func() {
+		if cause := recover(); cause != "stopped" || len(slots) != 0 {
+			t.Errorf("after the panic %v, %d slots are taken", cause, len(slots))
+		}
+	}()
+	in.Run()
+	in.SetTime(now.Add(time.Second))
+	in.Run()
+}
