@@ -72,7 +72,7 @@ func (s *scanner) block(parent *Statement, depth int) (children []*Statement, _ 
 		case next < 0 && parent == nil:
 			return children, nil
 		case next < 0:
-			return nil, fmt.Errorf("%s: %q lacks its closing }", parent.Location, parent.Keyword)
+			return nil, fmt.Errorf("%s: %.60q lacks its closing }", parent.Location, parent.Keyword)
 		case next == '}' && parent != nil:
 			s.at++
 			return children, nil
@@ -102,7 +102,7 @@ func (s *scanner) statement(parent *Statement, depth int) (*Statement, error) {
 		s.at++
 		statement.Children, err = s.block(statement, depth+1)
 	default:
-		err = s.errorf("%q must end with ; or {", statement.Keyword)
+		err = s.errorf("%.60q must end with ; or {", statement.Keyword)
 	}
 	return statement, err
 }
