@@ -1,6 +1,10 @@
 package routing
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/yospf/yospf/backend/internal/sr"
+)
 
 // backlog holds the prefixes that a partial run has left for the next. They keep their
 // old routes meanwhile, as they would if their LSAs were still on the way.
@@ -34,6 +38,23 @@ func (c *Calculator) postpone(d *destination) bool {
 		c.backlog.waiting = append(c.backlog.waiting, d)
 	}
 	return true
+}
+
+// catchUp calculates the prefixes in the backlog that have just been given a SID, and
+// reports whether there were any. The bindings then rest on routes that are out of date.
+func (c *Calculator) catchUp(bindings *sr.Bindings) (found bool) {
+	if len(c.backlog.waiting) == 0 {
+		return false
+	}
+	for prefix := range bindings.All() {
+		if d := c.find(prefix); d != nil && d.postponed {
+			d.postponed, found = false, true
+			c.touch(d)
+			c.mark(d)
+		}
+	}
+	c.settle()
+	return found
 }
 
 // canWait is true of a learned inter-area or external prefix that is not urgent, and

@@ -115,7 +115,9 @@ func (c *Calculator) rebind() {
 	s.bindings = nil
 	var faults []sr.Fault
 	if settings := c.settings.SR; settings.Enabled {
-		s.bindings = s.database.Resolve(c.self, &settings, routeView{c}, s.rivals)
+		for s.bindings == nil || c.catchUp(s.bindings) {
+			s.bindings = s.database.Resolve(c.self, &settings, routeView{c}, s.rivals)
+		}
 		faults = s.bindings.Faults()
 	}
 	s.alarms.Observe(faults)

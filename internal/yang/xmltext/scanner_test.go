@@ -7,6 +7,7 @@ import (
 	"io"
 	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/yospf/yospf/internal/yang/xmltext"
 )
@@ -70,6 +71,10 @@ func FuzzScannerAgreesWithEncodingXML(f *testing.F) {
 		}
 		want, err := standardOutline(src)
 		if err != nil && strings.Contains(src, "<?xml") {
+			return
+		}
+		// It also knows only the letters of XML's fourth edition.
+		if _, name, isBadName := strings.Cut(fmt.Sprint(err), "invalid XML name: "); isBadName && utf8.RuneCountInString(name) < len(name) {
 			return
 		}
 		if err != nil || got != want {
