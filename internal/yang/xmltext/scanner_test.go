@@ -73,8 +73,9 @@ func FuzzScannerAgreesWithEncodingXML(f *testing.F) {
 		if err != nil && strings.Contains(src, "<?xml") {
 			return
 		}
-		// It also knows only the letters of XML's fourth edition.
-		if _, name, isBadName := strings.Cut(fmt.Sprint(err), "invalid XML name: "); isBadName && utf8.RuneCountInString(name) < len(name) {
+		// In the target of a processing instruction, which we skip, it allows only the letters of XML's fourth edition.
+		if _, name, isBadName := strings.Cut(fmt.Sprint(err), "invalid XML name: "); isBadName && utf8.RuneCountInString(name) < len(name) &&
+			strings.Contains(src, "<?"+name) {
 			return
 		}
 		if err != nil || got != want {
