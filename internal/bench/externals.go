@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"time"
 )
 
@@ -107,6 +108,7 @@ func (b *bench) yospfLearns(routes int) (c lsdbCosts, err error) {
 }
 
 // changeRoutes first shortens the SPF back-off, or the time would be that of five seconds of hellos.
+// A hello still falls into about half of the samples, and costs more than the route, so the least one counts.
 func (b *bench) changeRoutes(p pair, server endpoint) (addition, withdrawal time.Duration, err error) {
 	s, err := server.dial(b.ctx)
 	if err != nil {
@@ -114,15 +116,15 @@ func (b *bench) changeRoutes(p pair, server endpoint) (addition, withdrawal time
 	}
 	defer s.close()
 	_, err = (&exercise{session: s}).edit("running", inOSPF("", "<spf-control><ietf-spf-delay><long-delay>200</long-delay></ietf-spf-delay></spf-control>"))
-	medianChange := func(present bool) time.Duration {
+	leastChange := func(present bool) time.Duration {
 		taken := make([]time.Duration, b.routeChanges)
 		for i := 0; i < len(taken) && err == nil; i++ {
 			taken[i], err = p.change(i, present, server.pid)
 		}
-		return middle(taken)
+		return slices.Min(taken)
 	}
-	addition = medianChange(true)
-	withdrawal = medianChange(false)
+	addition = leastChange(true)
+	withdrawal = leastChange(false)
 	return addition, withdrawal, err
 }
 

@@ -68,13 +68,12 @@ type DB struct {
 	head head
 	// tree is the configuration at head.Last.
 	tree *data.Node
+	// owesFreelist says that the last transaction left out the list of free pages.
+	owesFreelist bool
 }
 
 // Path is the name of the file.
 func (db *DB) Path() string { return db.path }
-
-// Close releases the file.
-func (db *DB) Close() error { return db.bolt.Close() }
 
 // Last returns the number and time of the newest commit; 0 is the empty store.
 func (db *DB) Last() (uint64, time.Time) { return db.head.Last, db.head.Time }
@@ -100,7 +99,7 @@ func (db *DB) Write(w Write) error {
 		next.RevertTo = new(next.Last)
 	}
 	redo := data.Diff(db.tree, w.Tree)
-	err := db.bolt.Update(func(tx *bolt.Tx) error {
+	err := db.update(func(tx *bolt.Tx) error {
 		if len(redo) > 0 {
 			next.Last, next.Time = next.Last+1, w.Commit.Time
 			w.Commit.ID = next.Last
@@ -160,7 +159,7 @@ func (db *DB) trim(tx *bolt.Tx, h *head) error {
 func (db *DB) WriteStartup(tree *data.Node) error {
 	next := db.head
 	next.HasStartup = tree != nil
-	err := db.bolt.Update(func(tx *bolt.Tx) error {
+	err := db.update(func(tx *bolt.Tx) error {
 		if err := putJSON(tx.Bucket(metaBucket), headKey, next); err != nil {
 			return err
 		}

@@ -145,7 +145,9 @@ func initialize(file *os.File, temporary bool) (*bolt.DB, error) {
 	if err := file.Close(); err != nil {
 		return nil, err
 	}
-	db, err := bolt.Open(file.Name(), 0o600, &bolt.Options{NoSync: temporary, NoGrowSync: temporary, NoStatistics: true})
+	options := boltOptions()
+	options.NoSync, options.NoGrowSync, options.NoFreelistSync = temporary, temporary, false
+	db, err := bolt.Open(file.Name(), 0o600, options)
 	if err != nil {
 		return nil, err
 	}
@@ -177,7 +179,7 @@ func (db *DB) load() (contents Contents, err error) {
 			}
 		}
 	}()
-	options := &bolt.Options{Timeout: 200 * time.Millisecond, NoStatistics: true}
+	options := boltOptions()
 	options.OpenFile = func(name string, flag int, mode os.FileMode) (*os.File, error) {
 		if file, err = os.OpenFile(name, flag&^os.O_CREATE, mode); err != nil {
 			return nil, err
