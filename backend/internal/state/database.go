@@ -97,7 +97,7 @@ func (w *writer) lsa(l *packet.LSA, age uint16, id, router string) {
 			w.in("body", func() { completed = writeBody(l.Kind, body) })
 		}
 	})
-	w.stack[completedAt] = sharedLeaf(w.child("decode-completed"), strconv.FormatBool(completed))
+	w.stack[completedAt] = w.sharedLeaf(w.child("decode-completed"), strconv.FormatBool(completed))
 }
 
 func (w *writer) header(l *packet.LSA, age uint16, id, router string) {

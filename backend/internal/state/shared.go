@@ -23,9 +23,10 @@ func last(s *schema.Node) (*data.Node, *atomic.Pointer[data.Node]) {
 	return nil, slot
 }
 
-func sharedLeaf(s *schema.Node, value string) *data.Node {
+func (w *writer) sharedLeaf(s *schema.Node, value string) *data.Node {
 	n, slot := last(s)
 	if n == nil || n.Value() != value {
+		w.novelties++
 		n = data.NewLeaf(s, value)
 		slot.Store(n)
 	}
@@ -39,7 +40,7 @@ func checkedLeaf(s *schema.Node, value string) *data.Node {
 }
 
 // sharedNumber returns nil for a value outside the leaf's range.
-func sharedNumber(s *schema.Node, value uint64) *data.Node {
+func (w *writer) sharedNumber(s *schema.Node, value uint64) *data.Node {
 	digits := strconv.AppendUint(make([]byte, 0, 20), value, 10)
 	n, slot := last(s)
 	switch {
@@ -50,6 +51,7 @@ func sharedNumber(s *schema.Node, value uint64) *data.Node {
 	default:
 		n = data.NewLeaf(s, string(digits))
 	}
+	w.novelties++
 	slot.Store(n)
 	return n
 }
@@ -64,14 +66,14 @@ var recipes [len(recent)]atomic.Pointer[recipe]
 
 // sharedInner returns a container or list entry. Only a small one that is made of recent
 // nodes is kept, so nothing large or lazy stays alive here.
-func sharedInner(s *schema.Node, children []*data.Node) *data.Node {
+func sharedInner(s *schema.Node, children []*data.Node, isNovel bool) *data.Node {
 	const maxChildren = 16
 	slot := &recipes[s.ID%len(recipes)]
 	if r := slot.Load(); r != nil && r.node.Schema == s && slices.Equal(r.children, children) {
 		return r.node
 	}
 	n := data.New(s, children...)
-	if len(children) <= maxChildren && !slices.ContainsFunc(children, isUnique) {
+	if !isNovel && len(children) <= maxChildren && !slices.ContainsFunc(children, isUnique) {
 		slot.Store(&recipe{n, slices.Clone(children)})
 	}
 	return n

@@ -20,11 +20,13 @@ type writer struct {
 	at *schema.Node
 	// stack holds the finished children of every node that is still open.
 	stack []*data.Node
+	// novelties counts the leaves that could not be shared.
+	novelties int
 }
 
 // children returns what fill writes below s.
 func children(s *schema.Node, fill func(*writer)) []*data.Node {
-	w := writer{at: s, stack: make([]*data.Node, 0, 24)}
+	w := writer{at: s, stack: make([]*data.Node, 0, 16)}
 	fill(&w)
 	return w.stack
 }
@@ -47,10 +49,10 @@ func (w *writer) in(name string, fill func()) bool {
 	if s == nil {
 		return false
 	}
-	parent, mark := w.at, len(w.stack)
+	parent, mark, novelties := w.at, len(w.stack), w.novelties
 	w.at = s
 	fill()
-	n := sharedInner(s, w.stack[mark:])
+	n := sharedInner(s, w.stack[mark:], w.novelties > novelties)
 	w.at, w.stack = parent, append(w.stack[:mark], n)
 	return true
 }
@@ -80,7 +82,7 @@ func eachIn[T any](w *writer, container, list string, items []T, fill func(T)) {
 // value must be canonical.
 func (w *writer) leaf(name, value string) {
 	if s := w.child(name); s != nil && value != "" {
-		w.add(sharedLeaf(s, value))
+		w.add(w.sharedLeaf(s, value))
 	}
 }
 
@@ -105,7 +107,7 @@ func number[T unsigned](w *writer, name string, values ...T) {
 		return
 	}
 	for _, v := range values {
-		w.add(sharedNumber(s, uint64(v)))
+		w.add(w.sharedNumber(s, uint64(v)))
 	}
 }
 
