@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	_ "github.com/yospf/yospf/internal/compiled/preload"
+	_ "github.com/yospf/yospf/internal/heap/prefault"
 )
 
 // version is set by the linker in a release build.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"regexp"
 	"strings"
+	"sync"
 
 	"github.com/yospf/yospf/internal/yang/data"
 	"github.com/yospf/yospf/internal/yang/schema"
@@ -36,11 +37,11 @@ func rpcError(s *schema.Schema, e *xmltext.Element) *data.Error {
 }
 
 // xmlPrefix matches the prefix of a name, or of an identity in a predicate.
-var xmlPrefix = regexp.MustCompile(`([/\['"])([A-Za-z_][\w.-]*):`)
+var xmlPrefix = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`([/\['"])([A-Za-z_][\w.-]*):`) })
 
 // errorPath returns nil for a path that does not lead into the data.
 func errorPath(s *schema.Schema, text string, scope *xmltext.Scope) data.Path {
-	text = xmlPrefix.ReplaceAllStringFunc(text, func(match string) string {
+	text = xmlPrefix().ReplaceAllStringFunc(text, func(match string) string {
 		namespace, _ := scope.Lookup(match[1 : len(match)-1])
 		if m := s.ModuleByNamespace(namespace); m != nil {
 			return match[:1] + m.Name + ":"

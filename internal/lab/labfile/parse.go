@@ -19,7 +19,7 @@ import (
 // Names become folders, so they keep to what every file system takes.
 var namePattern = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$`) })
 
-var syntaxError = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
+var syntaxError = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^yaml: (?:line (\d+): )?`) })
 
 type parser struct {
 	lab        *Lab
@@ -90,7 +90,7 @@ func (p *parser) document(text []byte) *yaml.Node {
 		p.fault(&second, "a second YAML document: a file describes one lab")
 	default:
 		message, line := err.Error(), 1
-		if match := syntaxError.FindStringSubmatch(message); match != nil {
+		if match := syntaxError().FindStringSubmatch(message); match != nil {
 			line, _ = strconv.Atoi(match[1])
 			message = message[len(match[0]):]
 		}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"hash/crc32"
 	"slices"
+	"sync"
 
 	"github.com/yospf/yospf/internal/yang/codec"
 	"github.com/yospf/yospf/internal/yang/data"
@@ -36,13 +37,13 @@ var tagByKind = map[schema.JSONKind]byte{
 }
 
 var (
-	castagnoli   = crc32.MakeTable(crc32.Castagnoli)
+	castagnoli   = sync.OnceValue(func() *crc32.Table { return crc32.MakeTable(crc32.Castagnoli) })
 	errMalformed = errors.New("a record is malformed")
 )
 
 // seal appends a checksum, which bbolt has only for its own header.
 func seal(record []byte) []byte {
-	return binary.BigEndian.AppendUint32(record, crc32.Checksum(record, castagnoli))
+	return binary.BigEndian.AppendUint32(record, crc32.Checksum(record, castagnoli()))
 }
 
 func unseal(sealed []byte) ([]byte, error) {
@@ -50,7 +51,7 @@ func unseal(sealed []byte) ([]byte, error) {
 	if end < 0 {
 		return nil, errors.New("a record is missing")
 	}
-	if binary.BigEndian.Uint32(sealed[end:]) != crc32.Checksum(sealed[:end], castagnoli) {
+	if binary.BigEndian.Uint32(sealed[end:]) != crc32.Checksum(sealed[:end], castagnoli()) {
 		return nil, errors.New("a record fails its checksum")
 	}
 	return sealed[:end], nil
