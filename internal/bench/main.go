@@ -141,7 +141,21 @@ func (b *bench) prepare() (err error) {
 	if b.identity, err = newIdentity(b.dir); err != nil || b.yospf != "" {
 		return err
 	}
+	return b.install()
+}
+
+// install builds yospf as a release is built, and copies it as a package manager would.
+// The linker leaves its output in small pages of the cache, which are slower to map.
+func (b *bench) install() error {
+	built := filepath.Join(b.dir, "built")
+	build := exec.CommandContext(b.ctx, "go", "build", "-trimpath", "-ldflags", "-s -w", "-o", built, "github.com/yospf/yospf/cmd/yospf")
+	if _, err := output(build); err != nil {
+		return err
+	}
+	program, err := os.ReadFile(built)
+	if err != nil {
+		return err
+	}
 	b.yospf = filepath.Join(b.dir, "yospf")
-	_, err = output(exec.CommandContext(b.ctx, "go", "build", "-o", b.yospf, "github.com/yospf/yospf/cmd/yospf"))
-	return err
+	return os.WriteFile(b.yospf, program, 0o755)
 }
