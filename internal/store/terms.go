@@ -149,8 +149,8 @@ func (st *Store) resolveFilter(t *terms, config *data.Node) (err error) {
 
 // periodHint returns the error-info of RFC 8641 4.4.1, which is yang-data and so in no schema.
 func periodHint(period *schema.Node, operation string) *data.Node {
-	info := &schema.Node{Kind: schema.Container, Name: operation + "-datastore-error-info", Module: period.Module}
-	hint := &schema.Node{Kind: schema.Leaf, Name: "period-hint", Module: period.Module, Type: period.Type, Parent: info, DataParent: info}
+	info := &schema.Node{Kind: schema.Container, Name: operation + "-datastore-error-info", Module: period.Module, Details: &schema.Details{}}
+	hint := &schema.Node{Kind: schema.Leaf, Name: "period-hint", Module: period.Module, Type: period.Type, Parent: info, DataParent: info, Details: info.Details}
 	info.Children, info.DataChildren = []*schema.Node{hint}, []*schema.Node{hint}
 	return data.New(info, data.NewUint(hint, uint32(minPeriod/centisecond)))
 }

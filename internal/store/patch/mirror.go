@@ -20,7 +20,7 @@ type Mirror struct {
 
 var (
 	// digestLeaf is the only child of a remembered entry of a whole list.
-	digestLeaf = &schema.Node{Kind: schema.Leaf, Name: "digest", Type: &schema.Type{Base: schema.String}}
+	digestLeaf = &schema.Node{Kind: schema.Leaf, Name: "digest", Details: &schema.Details{}, Type: &schema.Type{Base: schema.String}}
 	digestSeed = maphash.MakeSeed()
 )
 

@@ -12,6 +12,7 @@ type reader struct {
 	types      []schema.Type
 	nodes      []schema.Node
 	lastNode   int
+	noDetails  schema.Details
 }
 
 // Decode loads what Encode made. The schema's strings share memory with blob.
@@ -135,21 +136,26 @@ func (r *reader) node() *schema.Node {
 	n.Kind = schema.Kind(r.int())
 	r.flags(&n.Config, &n.Mandatory, &n.Presence, &n.UserOrdered, &n.DenyAll, &n.DenyWrite)
 	n.Name, n.Module = r.string(), r.moduleRef()
+	var d schema.Details
 	if n.IsCollection() {
-		n.MinElements, n.MaxElements = r.int(), r.int()
+		d.MinElements, d.MaxElements = r.int(), r.int()
 	}
 	switch n.Kind {
 	case schema.List:
 		n.Keys = readList(r, r.nodeRef)
-		n.Uniques = readList(r, func() []*schema.Node { return readList(r, r.nodeRef) })
+		d.Uniques = readList(r, func() []*schema.Node { return readList(r, r.nodeRef) })
 	case schema.Leaf, schema.LeafList:
-		n.Type, n.Defaults = r.typeRef(), readList(r, r.string)
+		n.Type, d.Defaults = r.typeRef(), readList(r, r.string)
 	case schema.Choice:
-		n.DefaultCase = r.nodeRef()
+		d.DefaultCase = r.nodeRef()
 	}
-	n.When = readList(r, func() schema.When { return schema.When{Expr: r.expr(), OnParent: r.int() != 0} })
-	n.Must = readList(r, func() schema.Must { return schema.Must{Expr: r.expr(), Violation: r.violation()} })
-	n.Omitted = readList(r, r.string)
+	d.When = readList(r, func() schema.When { return schema.When{Expr: r.expr(), OnParent: r.int() != 0} })
+	d.Must = readList(r, func() schema.Must { return schema.Must{Expr: r.expr(), Violation: r.violation()} })
+	d.Omitted = readList(r, r.string)
+	n.Details = &r.noDetails
+	if d.MinElements|d.MaxElements != 0 || d.DefaultCase != nil || len(d.Uniques)+len(d.Defaults)+len(d.When)+len(d.Must)+len(d.Omitted) > 0 {
+		n.Details = new(d)
+	}
 	n.Children = readList(r, r.node)
 	return n
 }

@@ -38,8 +38,10 @@ func (c *compiler) build(n *node, config, inOperation bool) {
 		Mandatory:   n.properties.value("mandatory") == "true",
 		Presence:    n.properties.first("presence") != nil,
 		UserOrdered: n.properties.value("ordered-by") == "user",
-		MinElements: c.count(n.properties.first("min-elements")),
-		MaxElements: c.count(n.properties.first("max-elements")),
+		Details: &schema.Details{
+			MinElements: c.count(n.properties.first("min-elements")),
+			MaxElements: c.count(n.properties.first("max-elements")),
+		},
 	}
 	n.built = b
 	inOperation = inOperation || b.IsOperation()

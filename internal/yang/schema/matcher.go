@@ -1,9 +1,10 @@
 package schema
 
 import (
-	"fmt"
+	"encoding/binary"
 	"regexp/syntax"
 	"slices"
+	"strconv"
 	"sync"
 	"sync/atomic"
 	"unicode/utf8"
@@ -90,17 +91,20 @@ func (m *matcher) state(pending []uint32) (state *matcherState, kept bool) {
 		}
 	}
 	slices.Sort(threads)
-	key := fmt.Sprint(accepts, threads)
+	key := strconv.AppendBool(make([]byte, 0, 64), accepts)
+	for _, pc := range threads {
+		key = binary.AppendUvarint(key, uint64(pc))
+	}
 
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if state = m.states[key]; state != nil {
+	if state = m.states[string(key)]; state != nil {
 		return state, true
 	}
 	state = &matcherState{threads: threads, accepts: accepts}
 	if len(m.states) >= maxMatcherStates {
 		return state, false
 	}
-	m.states[key] = state
+	m.states[string(key)] = state
 	return state, true
 }

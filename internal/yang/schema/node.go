@@ -49,22 +49,11 @@ type Node struct {
 	Module *Module
 	// Children are the schema children, in the order of the modules.
 	Children []*Node
-	// Omitted names the data children that a feature or a deviation has removed.
-	Omitted []string
 
-	Keys    []*Node
-	Uniques [][]*Node
-	// MaxElements is 0 when unbounded.
-	MinElements, MaxElements int
-
+	Keys []*Node
 	Type *Type
-	// Defaults are canonical values, the type's default included. A key, a
-	// mandatory leaf and a leaf-list with min-elements have none.
-	Defaults    []string
-	DefaultCase *Node
-
-	When []When
-	Must []Must
+	// Details is never nil. Nodes that have none may share it.
+	*Details
 
 	// The remaining fields are derived.
 
@@ -79,6 +68,25 @@ type Node struct {
 	Index int
 	// ID numbers the nodes of a schema from 0.
 	ID int
+}
+
+// Details is what few nodes have. Keeping it apart halves the memory that a
+// schema takes, and so the time to load it.
+type Details struct {
+	// Omitted names the data children that a feature or a deviation has removed.
+	Omitted []string
+
+	Uniques [][]*Node
+	// MaxElements is 0 when unbounded.
+	MinElements, MaxElements int
+
+	// Defaults are canonical values, the type's default included. A key, a
+	// mandatory leaf and a leaf-list with min-elements have none.
+	Defaults    []string
+	DefaultCase *Node
+
+	When []When
+	Must []Must
 }
 
 // Expr is an XPath expression as a module wrote it. A name without a prefix

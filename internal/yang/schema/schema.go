@@ -83,7 +83,7 @@ func (m *Module) HasFeature(name string) bool { return slices.Contains(m.Feature
 func New(modules []*Module, topLevel []*Node) *Schema {
 	s := &Schema{
 		Modules:     modules,
-		Root:        &Node{Kind: Root, Config: true, Children: topLevel},
+		Root:        &Node{Kind: Root, Config: true, Children: topLevel, Details: &Details{}},
 		byName:      make(map[string]*Module, len(modules)),
 		byNamespace: make(map[string]*Module, len(modules)),
 	}
