@@ -15,7 +15,7 @@ func init() {
 
 // populate changes no content. It fails harmlessly before Linux 5.14, and where the heap is not mapped yet.
 func populate(start uintptr) {
-	const populateWrite, step, total = 23, 256 << 10, 3 << 20 // MADV_POPULATE_WRITE
+	const populateWrite, step, total = 23, 64 << 10, 3 << 20 // MADV_POPULATE_WRITE
 	for at := start; at < start+total; at += step {
 		_, _, _ = syscall.Syscall(syscall.SYS_MADVISE, at, step, populateWrite)
 	}
