@@ -73,6 +73,11 @@ func (b *bench) externals() error {
 	if err != nil {
 		return err
 	}
+	if bird, err = b.birdLearns(size); err != nil {
+		return fmt.Errorf("BIRD: %w", err)
+	}
+	b.compare(named("learn, CPU"), elapsed(large.learning.cpu), "BIRD", elapsed(bird.cpu), target{})
+	b.compare(named("learn, peak RSS"), memory(large.learning.peak), "BIRD", memory(bird.peak), target{})
 	b.compare(named("learn, CPU"), elapsed(large.learning.cpu), "a tenth", elapsed(usual.learning.cpu), tenfold)
 	b.compare(named("learn, peak RSS"), memory(large.learning.peak), "a tenth", memory(usual.learning.peak), tenfold)
 	for _, user := range users {

@@ -144,8 +144,8 @@ func (b *bench) prepare() (err error) {
 	return b.install()
 }
 
-// install builds yospf as a release is built, and copies it as a package manager would.
-// The linker leaves its output in small pages of the cache, which are slower to map.
+// install builds yospf as a release is built, and copies it in small pieces, as a package
+// manager does. How a file was written decides how fast the kernel maps it.
 func (b *bench) install() error {
 	built := filepath.Join(b.dir, "built")
 	build := exec.CommandContext(b.ctx, "go", "build", "-trimpath", "-ldflags", "-s -w", "-o", built, "github.com/yospf/yospf/cmd/yospf")
@@ -157,5 +157,14 @@ func (b *bench) install() error {
 		return err
 	}
 	b.yospf = filepath.Join(b.dir, "yospf")
-	return os.WriteFile(b.yospf, program, 0o755)
+	file, err := os.OpenFile(b.yospf, os.O_WRONLY|os.O_CREATE, 0o755)
+	if err != nil {
+		return err
+	}
+	for piece := range slices.Chunk(program, 32<<10) {
+		if _, err = file.Write(piece); err != nil {
+			break
+		}
+	}
+	return errors.Join(err, file.Sync(), file.Close())
 }
