@@ -233,9 +233,11 @@ func TestLimitOfQueuedNotifications(t *testing.T) {
 func TestLimitOfLSAs(t *testing.T) {
 	t.Parallel()
 	p := startLab(t)
-	p.ask(nctest.EditConfig(nctest.InOSPF(2, "<database-control><max-lsa>2</max-lsa></database-control>")), ok)
 	c := p.dial()
 	c.Do(createSubscription)
+	p.ask(nctest.EditConfig(nctest.InOSPF(2, "<database-control><max-lsa>2</max-lsa></database-control>")), ok)
+	// The router may have learned everything already.
+	p.ask(in("ospf", "clear-database/routing-protocol-name", "main"), ok)
 	for !strings.Contains(c.Receive(), "<lsdb-overflow") {
 	}
 	p.servesOthers()
