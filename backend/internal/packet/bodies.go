@@ -65,8 +65,8 @@ type RouterLink struct {
 	NeighborInterfaceID uint32   // OSPFv3
 	NeighborRouterID    RouterID // OSPFv3
 
-	Topologies []TopologyMetric // OSPFv2
-	AdjSIDs        []AdjSID // E-Router-LSA
+	Topologies     []TopologyMetric // OSPFv2
+	AdjSIDs        []AdjSID         // E-Router-LSA
 	UnknownSubTLVs []TLV
 }
 
