@@ -183,6 +183,10 @@ func applyPatch(root *data.Node, sealed []byte) (*data.Node, error) {
 		if len(path) == 0 && node == nil {
 			r.fail(errMalformed)
 		}
+		// An entry goes where its own key says, or an ordered list would name one that it lacks.
+		if r.err == nil && node.IsEntry() {
+			path[len(path)-1].Key = node.Key()
+		}
 		if r.err == nil {
 			changes = append(changes, data.Change{Path: path, New: node})
 		}
