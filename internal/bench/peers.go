@@ -164,12 +164,16 @@ func (p pair) change(number int, present bool, pid int) (time.Duration, error) {
 	}
 	err = p.receiver.await(50*time.Millisecond, func() error {
 		address := external(p.routes + number)
-		if _, err := p.receiver.ip("route get %s", address); present || err != nil && !strings.Contains(err.Error(), "unreachable") {
+		_, err := p.receiver.ip("route get %s", address)
+		switch {
+		case present:
 			return err
-		} else if err == nil {
+		case err == nil:
 			return fmt.Errorf("the kernel still has %s", address)
+		case strings.Contains(err.Error(), "unreachable"):
+			return nil
 		}
-		return nil
+		return err
 	})
 	if err != nil {
 		return 0, err

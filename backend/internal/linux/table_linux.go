@@ -222,12 +222,20 @@ func (t *table) set(d destination, action network.Action, hops []network.NextHop
 		}
 		return
 	}
-	if last := (entry{hops: t.lastHops}).nextHops(); len(last) != len(hops) || len(hops) > 0 && &last[0] != &hops[0] {
-		t.lastHops = new(hops)
-	}
-	t.entries[d] = entry{hops: t.lastHops, action: action, held: true, batch: t.batchNumber}
+	t.entries[d] = entry{hops: t.share(hops), action: action, held: true, batch: t.batchNumber}
 	t.batch.addRoute(d, action, hops, old.held, t.hasMPLS)
 	t.requests = append(t.requests, request{destination: d, adds: true, replaces: old.held})
+}
+
+// share returns one pointer for a run of routes that came with the same slice.
+func (t *table) share(hops []network.NextHop) *[]network.NextHop {
+	if len(hops) == 0 {
+		return nil
+	}
+	if last := t.lastHops; last == nil || len(*last) != len(hops) || &(*last)[0] != &hops[0] {
+		t.lastHops = new(hops)
+	}
+	return t.lastHops
 }
 
 func (t *table) delete(d destination) {

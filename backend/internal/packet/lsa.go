@@ -80,7 +80,7 @@ func parseLSA(f Format, b []byte, buffer *BodyBuffer) (l *LSA, warnings []*Error
 }
 
 // withRoomFor makes one object of a summary or external LSA and its bytes, which
-// halves the collector's work on a large database. Both fill a size class.
+// leaves the collector half as many to mark. Both fill a size class.
 func withRoomFor(size int) *LSA {
 	const small, medium = 40, 72
 	switch {

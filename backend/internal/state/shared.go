@@ -11,7 +11,7 @@ import (
 
 // recent holds the last instance of each leaf. In a long list most leaves, and
 // many containers, repeat those of the entry before. Nodes are immutable, so they can be
-// shared, which spares two thirds of what a read would allocate.
+// shared, which spares much of what a read would allocate.
 var recent [2048]atomic.Pointer[data.Node]
 
 // last returns the latest instance of s or nil, and where to note the next.
